@@ -1,0 +1,1 @@
+"""Estimators for nesting-beach data: tables in, results out."""

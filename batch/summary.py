@@ -1,0 +1,149 @@
+"""What a set of replicates says about decline, recovery and risk."""
+
+import math
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from turtle_abm.demography import life_table
+from turtle_abm.life_history import Floats
+from turtle_abm.scenario import Scenario
+
+BASELINE_YEARS = 25
+SPREAD = "95% of runs"
+CONFIDENCE = "95% confidence"
+
+Row = tuple[float, float, float, str]
+
+
+def summarise(scenario: Scenario, years: pd.DataFrame, *, life_table_applies: bool) -> pd.DataFrame:
+    """One row for each quantity. A run that never recovers takes infinitely many years."""
+    adults = _by_year(years, "adults")
+    rows: dict[str, Row] = {}
+    if scenario.impact and (baseline := _baseline(scenario, adults)) is not None:
+        rows |= _decline_and_recovery(scenario, adults, baseline.mean(axis=1))
+    rows["final_adults"] = _median(adults[:, -1])
+    reported = adults[:, max(scenario.timeline.burn_in, 1) - 1 :]
+    rows["quasi_extinction_risk"] = _share(
+        reported.min(axis=1) < scenario.thresholds.quasi_extinction
+    )
+    rows["extinction_risk"] = _share(_by_year(years, "agents")[:, -1] == 0)
+    if life_table_applies:
+        table = life_table(scenario)
+        for name in ("growth_rate_when_rare", "growth_rate", "generation_time"):
+            rows[name] = (getattr(table, name), math.nan, math.nan, "")
+    summary = pd.DataFrame.from_dict(
+        rows, orient="index", columns=["value", "lower", "upper", "interval"]
+    )
+    return summary.rename_axis("quantity")
+
+
+def cautions(scenario: Scenario, years: pd.DataFrame, *, own_rules: bool) -> list[str]:
+    adults, timeline = _by_year(years, "adults"), scenario.timeline
+    notes = []
+    for name, removal in scenario.removals.items():
+        if removal.first_year > timeline.years:
+            notes.append(
+                f"removals.{name} starts in year {removal.first_year}, after the run ends in year "
+                f"{timeline.years}, so it took nothing."
+            )
+    if scenario.impact:
+        notes += _baseline_cautions(scenario, adults)
+        if scenario.impact[1] == timeline.years:
+            notes.append("Removals last to the end of the run, so recovery is not measured.")
+    if len(adults) < 20:
+        notes.append(
+            f"With {len(adults)} replicate{'s' * (len(adults) > 1)}, the ranges and risks are "
+            "rough. The published experiment used 50."
+        )
+    if own_rules:
+        notes.append(
+            "Rules from a script took part. The scenario alone will not repeat this run, and "
+            "removals made by those rules are not counted as the impact."
+        )
+        return notes
+    table = life_table(scenario)
+    if table.growth_rate_when_rare < 1:
+        notes.append(
+            f"These parameters cannot sustain a population: even on an empty beach with no "
+            f"removals, λ is {table.growth_rate_when_rare:.4f}."
+        )
+    if table.rounding_loss > 0.1:
+        notes.append(
+            f"Rounding each nester's offspring down to whole super-individuals loses "
+            f"{table.rounding_loss:.0%} of them here (about 4% for the green turtle), so the "
+            "population does worse than its vital rates imply."
+        )
+    return notes
+
+
+def _by_year(years: pd.DataFrame, column: str) -> Floats:
+    return years.pivot(index="replicate", columns="year", values=column).to_numpy(float)
+
+
+def _baseline(scenario: Scenario, adults: Floats) -> Floats | None:
+    """Adults in the last reported years before the impact, if there were any."""
+    assert scenario.impact
+    first_impact = scenario.impact[0]
+    first = max(scenario.timeline.burn_in, 1, first_impact - BASELINE_YEARS)
+    before = adults[:, first - 1 : first_impact - 1]
+    return before if before.any() else None
+
+
+def _decline_and_recovery(scenario: Scenario, adults: Floats, baseline: Floats) -> dict[str, Row]:
+    assert scenario.impact
+    first, last = scenario.impact
+    rows = {"baseline_adults": _median(baseline)}
+    # A run that died out before the impact has nothing to decline from.
+    adults, baseline = adults[baseline > 0], baseline[baseline > 0]
+    year = np.arange(1, adults.shape[1] + 1)
+    lowest = adults[:, first - 1 :].min(axis=1)
+    lowest_year = adults[:, first - 1 :].argmin(axis=1) + first
+    rows["lowest_adults"] = _median(lowest)
+    rows["lowest_year"] = _median(lowest_year.astype(float))
+    rows["decline"] = _median(1 - lowest / baseline)
+    if last < year[-1]:
+        # Losses of young turtles reach the adults decades late, so look only after the low point.
+        target = scenario.thresholds.recovery * baseline
+        start = np.where(lowest < target, np.maximum(lowest_year, last), last)
+        back = (adults >= target[:, None]) & (year >= start[:, None])
+        waited = np.where(back.any(axis=1), year[back.argmax(axis=1)] - last, np.inf)
+        rows["years_to_recover"] = _median(waited)
+        rows["recovered"] = _share(np.isfinite(waited))
+    return rows
+
+
+def _baseline_cautions(scenario: Scenario, adults: Floats) -> list[str]:
+    before = _baseline(scenario, adults)
+    if before is None:
+        return [
+            "No reported year before the removals has adults in it, so decline and recovery have "
+            "no baseline. Start the removals after timeline.burn_in."
+        ]
+    half = before.shape[1] // 2
+    if half < 2 or len(before) < 2:
+        return []
+    changes = (before[:, -half:].mean(axis=1) - before[:, :half].mean(axis=1)) / before.mean()
+    error = changes.std(ddof=1) / math.sqrt(len(changes))
+    if abs(changes.mean()) < max(0.03, special.stdtrit(len(changes) - 1, 0.995) * error):
+        return []
+    rate = changes.mean() / (before.shape[1] - half)
+    return [
+        f"Adults were already changing by {rate:+.1%} a year before the removals began, so the "
+        "decline and the recovery are not due to the removals alone."
+    ]
+
+
+def _median(values: Floats) -> Row:
+    """The median and the middle 95%, each an actual run's value, so that infinity can be one."""
+    lower, middle, upper = np.quantile(values, [0.025, 0.5, 0.975], method="inverted_cdf")
+    return (middle, lower, upper, SPREAD) if len(values) > 1 else (middle, math.nan, math.nan, "")
+
+
+def _share(happened: np.ndarray) -> Row:
+    """The share of runs, with its Clopper-Pearson interval."""
+    hits, runs = int(happened.sum()), len(happened)
+    lower = special.betaincinv(hits, runs - hits + 1, 0.025) if hits else 0.0
+    upper = special.betaincinv(hits + 1, runs - hits, 0.975) if hits < runs else 1.0
+    return hits / runs, lower, upper, CONFIDENCE

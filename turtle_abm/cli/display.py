@@ -1,0 +1,68 @@
+"""Tables, notes and progress on the terminal. Results go to standard output, the rest to errors."""
+
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from rich import box, progress
+from rich.console import Console
+from rich.table import Table
+
+
+def _console(*, stderr: bool = False) -> Console:
+    # No markup, so that a user's [text] is shown as it was written.
+    console = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:
+        console.width = 140
+    return console
+
+
+def say(text: str) -> None:
+    _console().print(text, soft_wrap=True)
+
+
+def note(text: str) -> None:
+    _console(stderr=True).print(text, style="yellow", soft_wrap=True)
+
+
+def note_if_compiling() -> None:
+    cache = Path(__file__).parent.parent / "__pycache__"
+    if sys.stderr.isatty() and os.access(cache.parent, os.W_OK) and not any(cache.glob("*.nbi")):
+        note("The first run compiles the fast engine, which takes up to half a minute.")
+
+
+def show_table(
+    title: str, headings: Sequence[str], rows: Iterable[Sequence[str]], *, text_columns: int = 1
+) -> None:
+    table = Table(
+        title=title or None, title_justify="left", title_style="bold", box=box.SIMPLE_HEAD
+    )
+    for i, heading in enumerate(headings):
+        table.add_column(heading, justify="left" if i < text_columns else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*row)
+    _console().print(table)
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
+    """A function to call with (finished, total)."""
+    console = _console(stderr=True)
+    with progress.Progress(
+        progress.TextColumn(label, markup=False),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeElapsedColumn(),
+        progress.TimeRemainingColumn(),
+        console=console,
+        transient=True,
+        disable=not console.is_terminal,
+    ) as bar:
+        task = bar.add_task(label, total=None)
+        try:
+            yield lambda finished, total: bar.update(task, completed=finished, total=total)
+        except KeyboardInterrupt:
+            note("Stopped.")
+            raise

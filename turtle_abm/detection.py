@@ -1,0 +1,33 @@
+"""Logit-normal detection probability with a chosen mean and coefficient of variation."""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy import optimize, special
+
+# Even spacing, because Gauss-Hermite nodes miss the steep step that a large SD makes.
+_Z = np.linspace(-9, 9, 3601)
+_WEIGHTS = np.exp(-(_Z**2) / 2) / np.exp(-(_Z**2) / 2).sum()
+
+
+@lru_cache(maxsize=256)
+def logit_normal(mean: float, cv: float) -> tuple[float, float]:
+    """The mean and SD on the logit scale that give this mean and CV on the natural scale."""
+    if cv < 1e-6:
+        return float(special.logit(mean)), 0.0
+
+    def location(sd: float) -> float:
+        reach = 15 + 9 * sd
+        return optimize.brentq(
+            lambda mu: _WEIGHTS @ special.expit(mu + sd * _Z) - mean, -reach, reach
+        )
+
+    def excess_cv(sd: float) -> float:
+        deviations = special.expit(location(sd) + sd * _Z) - mean
+        return np.sqrt(_WEIGHTS @ deviations**2) / mean - cv
+
+    most = 1.0
+    while excess_cv(most) < 0:
+        most *= 4
+    sd = optimize.brentq(excess_cv, 0, most)
+    return location(sd), sd

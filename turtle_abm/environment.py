@@ -1,0 +1,50 @@
+"""The year's breeding probability."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from turtle_abm.life_history import Floats
+from turtle_abm.parameters import Breeding
+from turtle_abm.streams import Streams
+
+
+def breeding_probabilities(
+    breeding: Breeding, years: int, streams: Streams
+) -> tuple[Floats, NDArray[np.bool_]]:
+    """Breeding probability in each year from 1 on, and whether the year is poor."""
+    year = np.arange(1, years + 1)
+    if breeding.pattern == "series":
+        position = (year - breeding.series_start) % len(breeding.series)
+        return np.array(breeding.series)[position], np.zeros(years, dtype=bool)
+
+    probability = np.full(years, breeding.probability)
+    if breeding.pattern == "gamma":
+        draws = streams.generator("breeding").standard_gamma(breeding.shape, years)
+        probability *= draws / breeding.shape
+    elif breeding.pattern == "cyclic":
+        probability += breeding.amplitude * np.sin(2 * np.pi * year / breeding.period)
+    poor = streams.generator("climate").random(years) < _poor_year_chance(breeding)
+    probability[poor] *= breeding.poor_year_factor
+    return probability.clip(0, 1), poor
+
+
+def mean_breeding_probability(breeding: Breeding) -> float:
+    """The long-run mean, with poor years and with gamma draws capped at 1."""
+    if breeding.pattern == "series":
+        return float(np.mean(breeding.series))
+
+    def capped(mean: float) -> float:
+        if breeding.pattern != "gamma" or mean == 0:
+            return mean
+        shape, rate = breeding.shape, breeding.shape / mean
+        return float(mean * special.gammainc(shape + 1, rate) + special.gammaincc(shape, rate))
+
+    poor = _poor_year_chance(breeding)
+    normal_year = capped(breeding.probability)
+    poor_year = capped(breeding.probability * breeding.poor_year_factor)
+    return (1 - poor) * normal_year + poor * poor_year
+
+
+def _poor_year_chance(breeding: Breeding) -> float:
+    return breeding.poor_year_chance if breeding.poor_years else 0.0

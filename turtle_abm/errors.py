@@ -1,0 +1,26 @@
+"""Errors whose message is meant for the user. Commands print them without a traceback."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class TurtleError(Exception):
+    """Something the user can mend, said in the user's terms."""
+
+
+class ScenarioError(TurtleError, ValueError):
+    """A scenario that cannot be read or cannot be run."""
+
+
+class PopulationExplosionError(TurtleError):
+    """The population outgrew what its engine can hold."""
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known name, or nothing if none is near."""
+    known = list(known)
+    leaf = word.rpartition(".")[2]
+    near = difflib.get_close_matches(word, known, n=1, cutoff=0.8)
+    near = near or [name for name in known if name.rpartition(".")[2] == leaf]
+    near = near or difflib.get_close_matches(word, known, n=1, cutoff=0.55)
+    return f" Did you mean {' or '.join(near)}?" if near else ""

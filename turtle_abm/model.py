@@ -1,0 +1,214 @@
+"""The green sea turtle agent-based model (GSTABM) of Piacenza (2016), as a Mesa model."""
+
+import math
+from typing import Any, ClassVar
+
+import mesa
+import numpy as np
+import pandas as pd
+
+from turtle_abm.agent_population import AgentPopulation
+from turtle_abm.collector import YearCollector
+from turtle_abm.environment import breeding_probabilities
+from turtle_abm.errors import ScenarioError, TurtleError
+from turtle_abm.fast.population import FastPopulation
+from turtle_abm.founders import founding_adults
+from turtle_abm.initial_state import initial_numbers
+from turtle_abm.life_history import crowding, life_history
+from turtle_abm.limits import check_engine
+from turtle_abm.monitoring import Surveys
+from turtle_abm.parameters import Removal
+from turtle_abm.population import Population
+from turtle_abm.presets import DEFAULT_PRESET
+from turtle_abm.records import ADULT, CENSUS_COLUMNS, Adults, adults_frame
+from turtle_abm.rules import Rules
+from turtle_abm.scenario_file import ScenarioSource, load_scenario
+from turtle_abm.streams import Streams, whole_number
+from turtle_abm.turtle import Turtle
+
+MOST_HISTORY = 20_000_000
+
+
+class TurtleModel(mesa.Model):
+    """A female sea-turtle population and its beach surveys. One step is one year.
+
+    Args:
+        parameters: a `Scenario`, a preset's name or a TOML file. Mesa keeps the name `scenario`
+            for itself.
+        engine: "fast" (counts and arrays) or "agents" (one `Turtle` each).
+        run_seed: with `replicate`, fixes every random draw. `mesa.batch_run` may overwrite an
+            argument called `seed` or `rng`, and leaves this one alone.
+        replicate: runs with one seed and different replicates are independent.
+        rules: your own turtles, breeding, removals or sampling.
+        history: keep every nesting of every female, for `nesting_history()`.
+        rng: a whole number to use when `run_seed` is not given, as Mesa passes it.
+        **values: parameters to change, by dotted key: `**{"survival.adult": 0.9}`.
+    """
+
+    #: More columns for the DataCollector, in Mesa's form. Set them in a subclass.
+    model_reporters: ClassVar[dict[str, Any]] = {}
+    agent_reporters: ClassVar[dict[str, Any]] = {}
+
+    def __init__(
+        self,
+        parameters: ScenarioSource = DEFAULT_PRESET,
+        *,
+        engine: str = "fast",
+        run_seed: int | None = None,
+        replicate: int = 1,
+        rules: Rules | None = None,
+        history: bool = False,
+        rng: int | None = None,
+        **values: Any,
+    ) -> None:
+        # On Reset, Mesa 3.5's SolaraViz passes its own Scenario object to any model with **kwargs.
+        if type(values.get("scenario")).__module__.startswith("mesa."):
+            del values["scenario"]
+        if "scenario" in values or "seed" in values:
+            raise ScenarioError("Pass the scenario as parameters=, and the seed as run_seed=.")
+        check_engine(engine)
+        seed = next(s for s in (run_seed, rng, np.random.SeedSequence().entropy) if s is not None)
+        self.run_seed = whole_number("The seed", seed, least=0)
+        self.replicate = whole_number("replicate", replicate, least=1)
+        streams = Streams(self.run_seed, self.replicate)
+        super().__init__(rng=streams.generator("demography"))
+
+        self.parameters = scenario = load_scenario(parameters, values)
+        self.engine = engine
+        self.year = 0
+        self.breeding_probability = math.nan
+        self.mean_clutch_size = life_history(scenario).mean_clutch_size
+        self._rules = rules or Rules()
+        self._breeding, self._poor = self._draw_environment(streams)
+        self._population = self._found_population(streams)
+        self._surveys = Surveys(scenario, streams, self._rules.sampling)
+        self._history: list[Adults] | None = [] if history else None
+        self._history_length = 0
+        #: Adults, with neophytes, at the end of the latest year.
+        self.adults = self._population.census()[-1]
+        self.datacollector = YearCollector(
+            [*CENSUS_COLUMNS, *self._surveys.columns],
+            scenario.timeline.years,
+            self.model_reporters,
+            self.agent_reporters,
+        )
+
+    def step(self) -> None:
+        """One year, in the order of Piacenza (2016)."""
+        if not self.running:
+            return
+        self.year += 1
+        self.breeding_probability = self._breeding[self.year - 1]
+        removals = self._removals_due()
+        removed, removed_adults = self._remove_turtles(removals)
+        self._population.age_and_survive()
+        nesters = self._population.choose_nesters()
+        self._population.hatch(crowding(self.parameters, nesters))
+        removed += self._destroy_nests(removals)
+        self._monitor(removed, removed_adults)
+        if self.year == self.parameters.timeline.years:
+            self._finish()
+
+    def years(self) -> pd.DataFrame:
+        """The DataCollector's table: one row for each year so far."""
+        return self.datacollector.get_model_vars_dataframe()
+
+    def ages(self) -> pd.DataFrame:
+        """How many turtles are `immature` and `adult` at each `age`, now."""
+        immature = self._population.immature_by_age()
+        adult = np.bincount(self.year - self._population.adults()["born"], minlength=len(immature))
+        return pd.DataFrame({"age": np.arange(len(immature)), "immature": immature, "adult": adult})
+
+    def individuals(self) -> pd.DataFrame:
+        """One row for each living adult: her age, traits and latest nesting."""
+        adults = adults_frame(self._population.adults(), self.year)
+        return adults.sort_values("turtle", ignore_index=True)
+
+    def nesting_history(self) -> pd.DataFrame:
+        """One row for each female and year in which she nested, from the end of the burn-in."""
+        if self._history is None:
+            raise TurtleError("Nesting history is kept only by TurtleModel(..., history=True).")
+        nestings = np.concatenate([np.empty(0, ADULT), *self._history])
+        table = adults_frame(nestings, nestings["last_nested"]).drop(columns="last_nested")
+        return table.sort_values(["year", "turtle"], ignore_index=True)
+
+    def _draw_environment(self, streams: Streams) -> tuple[list[float], list[bool]]:
+        years, driver = self.parameters.timeline.years, self._rules.breeding
+        if driver is None:
+            breeding, poor = breeding_probabilities(self.parameters.breeding, years, streams)
+            return breeding.tolist(), poor.tolist()
+        rng = streams.generator("breeding")
+        own = [float(driver(year, rng)) for year in range(1, years + 1)]
+        for year, value in enumerate(own, 1):
+            if not 0 <= value <= 1:
+                raise ScenarioError(f"Breeding probability is {value} in year {year}, not 0 to 1.")
+        return own, [False] * years
+
+    def _found_population(self, streams: Streams) -> Population:
+        if self.engine == "fast" and (self._rules.turtle or self.agent_reporters):
+            raise ScenarioError('Your own Turtle, and agent reporters, need engine="agents".')
+        immature, count = initial_numbers(self.parameters, self.engine)
+        state = streams.state("individuals")
+        adults = founding_adults(self.parameters, count, state)
+        if self.engine == "fast":
+            return FastPopulation(self, immature, adults, state)
+        return AgentPopulation(self, immature, adults, self._rules.turtle or Turtle)
+
+    def _removals_due(self) -> list[Removal]:
+        planned = self.parameters.removals.values()
+        due = [
+            removal for removal in planned if removal.first_year <= self.year <= removal.last_year
+        ]
+        for rule in self._rules.removals:
+            if (removal := rule(self)) is not None:
+                due.append(removal)
+        return due
+
+    def _remove_turtles(self, removals: list[Removal]) -> tuple[int, int]:
+        removed = removed_adults = 0
+        for removal in removals:
+            if not removal.takes_nests:
+                turtles, adults = self._population.remove(removal)
+                removed, removed_adults = removed + turtles, removed_adults + adults
+        return removed, removed_adults
+
+    def _destroy_nests(self, removals: list[Removal]) -> int:
+        if not removals or not any(removal.takes_nests for removal in removals):
+            return 0
+        nests = left = float(self._population.nesters()["clutch_frequency"].sum())
+        for removal in removals:
+            if removal.takes_nests:
+                left -= min(left, removal.number or left * (removal.share or 0))
+        return self._population.destroy_nests(1 - left / nests) if nests else 0
+
+    def _monitor(self, removed: int, removed_adults: int) -> None:
+        *immature, adults = self._population.census()
+        row = self.datacollector.table[self.year - 1]
+        row[: len(CENSUS_COLUMNS)] = (
+            self.year,
+            adults,
+            sum(immature) + adults,
+            *immature,
+            adults / self.adults if self.adults else math.nan,
+            removed,
+            removed_adults,
+            self.breeding_probability,
+            self._poor[self.year - 1],
+        )
+        self.adults = adults
+        nesters = self._population.nesters()
+        self._surveys.record(nesters, self.year, row[len(CENSUS_COLUMNS) :])
+        if self._history is not None and self.year >= self.parameters.timeline.burn_in:
+            self._history_length += len(nesters)
+            if self._history_length > MOST_HISTORY:
+                raise TurtleError(
+                    f"The nesting history passed its limit of {MOST_HISTORY:,} rows in year "
+                    f"{self.year}. Lower the scale, or report fewer years."
+                )
+            self._history.append(nesters.copy())
+        self.datacollector.collect(self)
+
+    def _finish(self) -> None:
+        self.running = False
+        # Mesa 3.3 keeps every model that ever had an agent in this class-level dictionary.
+        getattr(mesa.Agent, "_ids", {}).pop(self, None)

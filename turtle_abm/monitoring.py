@@ -1,0 +1,78 @@
+"""The beach surveys of one run."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from scipy import special
+
+from turtle_abm import beach
+from turtle_abm.detection import logit_normal
+from turtle_abm.errors import ScenarioError, did_you_mean
+from turtle_abm.life_history import Floats
+from turtle_abm.parameters import SAMPLING, Observer
+from turtle_abm.records import BEACH_COLUMNS, SURVEY_COLUMNS, Adults, adults_frame
+from turtle_abm.rules import Sampling
+from turtle_abm.scenario import MAIN_OBSERVER, Scenario
+from turtle_abm.streams import Streams
+
+
+class Surveys:
+    """Every observer of a run. Each has its own streams, found by its name."""
+
+    def __init__(self, scenario: Scenario, streams: Streams, own: Mapping[str, Sampling]) -> None:
+        observers = {MAIN_OBSERVER: scenario.monitoring, **scenario.observers}
+        for name in own.keys() - observers.keys():
+            raise ScenarioError(f"There is no observer {name!r}.{did_you_mean(name, observers)}")
+        prefixes = ["", *(f"{name}_" for name in scenario.observers)]
+        self.columns = [
+            *BEACH_COLUMNS,
+            *(prefix + column for prefix in prefixes for column in SURVEY_COLUMNS),
+        ]
+        self._detection = np.column_stack(
+            [
+                _detection(
+                    observer, scenario.timeline.years, streams.generator(f"detection {name}")
+                )
+                for name, observer in observers.items()
+            ]
+        )
+        self._states = np.array([streams.state(f"sampling {name}") for name in observers])
+        self._schemes = np.array(
+            [
+                beach.CUSTOM if name in own else SAMPLING.index(observer.sampling)
+                for name, observer in observers.items()
+            ]
+        )
+        self._own = [
+            (i, name, own[name], streams.generator(f"sampling {name}"))
+            for i, name in enumerate(observers)
+            if name in own
+        ]
+
+    def record(self, nesters: Adults, year: int, out: Floats) -> None:
+        """Write this year's `columns` into `out`."""
+        detection = self._detection[year - 1]
+        beach.survey(nesters, year, detection, self._schemes, self._states, out)
+        for i, name, scheme, rng in self._own:
+            if np.isnan(detection[i]):
+                continue
+            count = int(detection[i] * len(nesters) + 0.5)
+            seen = np.unique(scheme(adults_frame(nesters, year), count, rng) if count else [])
+            if len(seen) != count or not np.isin(seen, np.arange(len(nesters))).all():
+                raise ScenarioError(
+                    f"The sampling scheme of {name} must give {count} different row positions "
+                    f"from 0 to {len(nesters) - 1} in year {year}."
+                )
+            row = out[beach.BEACH_WIDTH + i * beach.SURVEY_WIDTH :]
+            row[0] = detection[i]
+            beach.describe(nesters, seen.astype(np.uint32), row[1:])
+
+
+def _detection(observer: Observer, years: int, rng: np.random.Generator) -> Floats:
+    if observer.detection_cv:
+        location, sd = logit_normal(observer.detection, observer.detection_cv)
+        detection = special.expit(location + sd * rng.standard_normal(years))
+    else:
+        detection = np.full(years, observer.detection)
+    detection[: observer.first_year - 1] = np.nan
+    return detection

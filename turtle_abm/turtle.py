@@ -1,0 +1,87 @@
+"""One turtle, as a Mesa agent. Subclass it to change how turtles live."""
+
+import math
+from typing import TYPE_CHECKING
+
+import mesa
+
+if TYPE_CHECKING:
+    from turtle_abm.model import TurtleModel
+
+
+class Turtle(mesa.Agent):
+    """A female sea turtle.
+
+    Until she reaches the coast she is a super-individual: she stands for all the eggs that it
+    takes, on average, to bring one turtle that far. Their deaths are already counted, so she has
+    no natural mortality in those years.
+    """
+
+    model: "TurtleModel"
+
+    def __init__(self, model: "TurtleModel") -> None:
+        """Hatch, with traits that she keeps for life."""
+        super().__init__(model)
+        maturity, reproduction = model.parameters.maturity, model.parameters.reproduction
+        self.age = 0
+        self.stage = "hatchling"
+        self.age_at_maturity = maturity.minimum_age + self.draw_trait(
+            maturity.mean_age - maturity.minimum_age, maturity.variable
+        )
+        self.clutch_frequency = self.draw_trait(
+            reproduction.clutch_frequency, reproduction.variable_clutch_frequency
+        )
+        self.clutch_size = self.draw_trait(
+            model.mean_clutch_size, reproduction.variable_clutch_size
+        )
+        self.nesting_seasons = 0
+        self.last_nested: int | None = None
+        self.remigration_interval: int | None = None
+        self.offspring = 0
+
+    def draw_trait(self, mean: float, variable: bool) -> int:
+        """Poisson; or, with variability off, the mean rounded so that it holds on average."""
+        return self.rng.poisson(mean) if variable else math.floor(mean + self.random.random())
+
+    def step(self) -> None:
+        """Grow a year older, then live or die."""
+        self.age += 1
+        self.update_stage()
+        too_old = self.age > self.model.parameters.stages.maximum_age
+        if too_old or self.random.random() >= self.survival_probability():
+            self.remove()
+
+    def update_stage(self) -> None:
+        if self.age < self.age_at_maturity:
+            self.stage = self.model.parameters.stages.before_maturity(self.age)
+        else:
+            self.stage = "neophyte" if self.age == self.age_at_maturity else "adult"
+
+    def survival_probability(self) -> float:
+        """Her chance of living through this year."""
+        if self.stage in ("hatchling", "pelagic"):
+            return 1.0
+        survival = self.model.parameters.survival
+        if self.stage == "neritic":
+            return survival.neritic
+        return survival.subadult if self.stage == "subadult" else survival.adult
+
+    def will_nest(self) -> bool:
+        """Asked of each adult once a year. A neophyte always nests; last year's nester never."""
+        if self.stage == "neophyte":
+            return True
+        if self.last_nested == self.model.year - 1:
+            return False
+        return self.random.random() < self.model.breeding_probability
+
+    def nest(self, crowding: float) -> None:
+        """Come ashore, and add the season to her history."""
+        if self.last_nested is not None:
+            self.remigration_interval = self.model.year - self.last_nested
+        self.last_nested = self.model.year
+        self.nesting_seasons += 1
+        self.offspring = self.lay(crowding)
+
+    def lay(self, crowding: float) -> int:
+        """The super-individuals that hatch from her nests this season."""
+        return math.floor(self.clutch_size * self.clutch_frequency * crowding)

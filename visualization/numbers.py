@@ -1,0 +1,25 @@
+"""Numbers as text for people."""
+
+import math
+
+
+def rounded(value: float, digits: int = 3) -> str:
+    """At least `digits` significant digits, with whole numbers left whole."""
+    if math.isnan(value):
+        return "–"
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
+    if value == 0:
+        return "0"
+    if not 1e-5 <= abs(value) < 1e12:
+        return f"{value:.{digits - 1}e}"
+    return f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+
+
+def percent(share: float) -> str:
+    """Never rounds a small risk to 0%, or a large one to 100%."""
+    if 0 < share < 0.0005:
+        return "<0.1%"
+    if 0.9995 < share < 1:
+        return ">99.9%"
+    return "–" if math.isnan(share) else f"{share:.1%}".replace(".0%", "%")
