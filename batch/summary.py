@@ -124,11 +124,11 @@ def _baseline_cautions(scenario: Scenario, adults: Floats) -> list[str]:
     half = before.shape[1] // 2
     if half < 2 or len(before) < 2:
         return []
-    changes = (before[:, -half:].mean(axis=1) - before[:, :half].mean(axis=1)) / before.mean()
+    changes = np.log1p(before[:, -half:].mean(axis=1)) - np.log1p(before[:, :half].mean(axis=1))
     error = changes.std(ddof=1) / math.sqrt(len(changes))
     if abs(changes.mean()) < max(0.03, special.stdtrit(len(changes) - 1, 0.995) * error):
         return []
-    rate = changes.mean() / (before.shape[1] - half)
+    rate = math.expm1(changes.mean() / (before.shape[1] - half))
     return [
         f"Adults were already changing by {rate:+.1%} a year before the removals began, so the "
         "decline and the recovery are not due to the removals alone."
