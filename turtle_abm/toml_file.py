@@ -3,6 +3,7 @@
 import codecs
 import re
 import tomllib
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -79,6 +80,12 @@ def _decode(content: bytes) -> str:
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
+            if not marked and encoding != "utf-8-sig":
+                warnings.warn(
+                    f"The TOML file is not UTF-8, and was read as {encoding}. If its text looks "
+                    "wrong, save it as UTF-8.",
+                    stacklevel=2,
+                )
             return text
     raise ScenarioError("this is not a text file. Save it as plain text, in UTF-8.")
 

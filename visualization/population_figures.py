@@ -48,8 +48,7 @@ def stage_structure(scenario: Scenario, years: pd.DataFrame) -> Figure:
     if reported(scenario, years)["agents"].any():
         axes.set_yscale("log", nonpositive="clip")
         axes.set_ylim(bottom=max(axes.get_ylim()[0], 0.8))
-        axes.yaxis.set_minor_formatter(ticker.NullFormatter())
-    style.count_axis(axes.yaxis)
+        style.log_axis(axes.yaxis)
     axes.set_ylabel("Females (log scale)")
     frame_years(axes, scenario)
     style.legend_above(figure)

@@ -77,6 +77,15 @@ def count_axis(axis: Any) -> None:
     axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:,.10g}"))
 
 
+def log_axis(axis: Any) -> None:
+    """Plain numbers on a log scale, with enough of them when it spans few decades."""
+    low, high = axis.get_view_interval()
+    steps = (1,) if high > 3000 * low else (1, 2, 5) if high > 5 * low else range(1, 10)
+    axis.set_major_locator(ticker.LogLocator(subs=tuple(steps)))
+    axis.set_minor_formatter(ticker.NullFormatter())
+    count_axis(axis)
+
+
 def year_axis(axes: Axes, label: str = "Year") -> None:
     axes.xaxis.set_major_locator(ticker.MaxNLocator("auto", integer=True, steps=[1, 2, 2.5, 5, 10]))
     axes.set_xlabel(label)

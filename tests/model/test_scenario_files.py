@@ -31,6 +31,7 @@ def test_any_scenario_reads_back(name, survival, series):
     assert Scenario.from_dict(parse_toml(scenario_to_toml(scenario).encode())) == scenario
 
 
+@pytest.mark.filterwarnings("ignore:The TOML file is not UTF-8")
 @pytest.mark.parametrize(
     "content",
     [
