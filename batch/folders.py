@@ -1,11 +1,13 @@
 """Result folders: where they go, and the record that says how they were made."""
 
 import json
+import os
 import platform
 import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from importlib import metadata
 from itertools import count
 from pathlib import Path
@@ -59,6 +61,27 @@ def new_folder(folder: Path) -> Iterator[Path]:
             shutil.rmtree(draft)
 
 
+def draft_name(name: str) -> str:
+    # Readers of a folder of Parquet files pass over names that start with a dot.
+    return f".{name}.unfinished"
+
+
+@contextmanager
+def whole_file(path: Path) -> Iterator[Path]:
+    """A place to write a file, which takes its name only once all of it is on the disk."""
+    draft = path.with_name(draft_name(path.name))
+    with folder_errors(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            draft.write_bytes(b"")
+            yield draft
+            with draft.open("ab") as file:
+                os.fsync(file.fileno())
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
 @contextmanager
 def folder_errors(folder: Path) -> Iterator[None]:
     try:
@@ -68,17 +91,21 @@ def folder_errors(folder: Path) -> Iterator[None]:
 
 
 def versions() -> dict[str, str]:
+    return dict(_versions())
+
+
+@cache
+def _versions() -> dict[str, str]:
     return {"python": platform.python_version()} | {p: metadata.version(p) for p in _PACKAGES}
 
 
 def write_record(folder: Path, command: str, details: dict[str, Any]) -> None:
     record = {"format_version": FORMAT_VERSION, "command": command, **details}
-    draft = folder / f"{RECORD}.unfinished"
-    draft.write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
-    draft.replace(folder / RECORD)
+    with whole_file(folder / RECORD) as draft:
+        draft.write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
 
 
-def read_record(folder: Path, command: str) -> dict[str, Any]:
+def read_record(folder: Path, command: str | None = None) -> dict[str, Any]:
     path = folder / RECORD
     try:
         record = json.loads(path.read_text(encoding="utf-8-sig"))
@@ -92,7 +119,7 @@ def read_record(folder: Path, command: str) -> dict[str, Any]:
             f"{path} has format {version}, and this turtle-abm reads {FORMAT_VERSION}. "
             "Upgrade turtle-abm."
         )
-    if made_by != command:
+    if command and made_by != command:
         raise FolderError(f"{folder} holds the results of `{made_by}`, not of `{command}`.")
     return record
 

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from batch.published import Comparison, gstabm
+from batch.published import Comparison, gstabm, mose
 from batch.workers import Progress
 
-_PARTS = (gstabm.compare,)
+_PARTS = (gstabm.compare, mose.compare)
 
 
 def reproduce(

@@ -1,16 +1,17 @@
 """What a set of replicates says about decline, recovery and risk."""
 
 import math
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
+from batch.outcomes import baseline_years, decline_and_recovery
 from turtle_abm.demography import life_table
 from turtle_abm.life_history import Floats
 from turtle_abm.scenario import Scenario
 
-BASELINE_YEARS = 25
 SPREAD = "95% of runs"
 CONFIDENCE = "95% confidence"
 
@@ -20,9 +21,7 @@ Row = tuple[float, float, float, str]
 def summarise(scenario: Scenario, years: pd.DataFrame, *, life_table_applies: bool) -> pd.DataFrame:
     """One row for each quantity. A run that never recovers takes infinitely many years."""
     adults = _by_year(years, "adults")
-    rows: dict[str, Row] = {}
-    if scenario.impact and (baseline := _baseline(scenario, adults)) is not None:
-        rows |= _decline_and_recovery(scenario, adults, baseline.mean(axis=1))
+    rows = _decline_and_recovery(scenario, adults)
     rows["final_adults"] = _median(adults[:, -1])
     reported = adults[:, max(scenario.timeline.burn_in, 1) - 1 :]
     rows["quasi_extinction_risk"] = _share(
@@ -82,40 +81,20 @@ def _by_year(years: pd.DataFrame, column: str) -> Floats:
     return years.pivot(index="replicate", columns="year", values=column).to_numpy(float)
 
 
-def _baseline(scenario: Scenario, adults: Floats) -> Floats | None:
-    """Adults in the last reported years before the impact, if there were any."""
-    assert scenario.impact
-    first_impact = scenario.impact[0]
-    first = max(scenario.timeline.burn_in, 1, first_impact - BASELINE_YEARS)
-    before = adults[:, first - 1 : first_impact - 1]
-    return before if before.any() else None
-
-
-def _decline_and_recovery(scenario: Scenario, adults: Floats, baseline: Floats) -> dict[str, Row]:
-    assert scenario.impact
-    first, last = scenario.impact
-    rows = {"baseline_adults": _median(baseline)}
-    # A run that died out before the impact has nothing to decline from.
-    adults, baseline = adults[baseline > 0], baseline[baseline > 0]
-    year = np.arange(1, adults.shape[1] + 1)
-    lowest = adults[:, first - 1 :].min(axis=1)
-    lowest_year = adults[:, first - 1 :].argmin(axis=1) + first
-    rows["lowest_adults"] = _median(lowest)
-    rows["lowest_year"] = _median(lowest_year.astype(float))
-    rows["decline"] = _median(1 - lowest / baseline)
-    if last < year[-1]:
-        # Losses of young turtles reach the adults decades late, so look only after the low point.
-        target = scenario.thresholds.recovery * baseline
-        start = np.where(lowest < target, np.maximum(lowest_year, last), last)
-        back = (adults >= target[:, None]) & (year >= start[:, None])
-        waited = np.where(back.any(axis=1), year[back.argmax(axis=1)] - last, np.inf)
-        rows["years_to_recover"] = _median(waited)
-        rows["recovered"] = _share(np.isfinite(waited))
+def _decline_and_recovery(scenario: Scenario, adults: Floats) -> dict[str, Row]:
+    each = decline_and_recovery(scenario, adults)
+    if not each:
+        return {}
+    rows = {"baseline_adults": _median(each.pop("baseline_adults"))}
+    had_adults = ~np.isnan(each["decline"])
+    rows |= {name: _median(values[had_adults]) for name, values in each.items()}
+    if "years_to_recover" in each:
+        rows["recovered"] = _share(np.isfinite(each["years_to_recover"][had_adults]))
     return rows
 
 
 def _baseline_cautions(scenario: Scenario, adults: Floats) -> list[str]:
-    before = _baseline(scenario, adults)
+    before = baseline_years(scenario, adults)
     if before is None:
         return [
             "No reported year before the removals has adults in it, so decline and recovery have "
@@ -144,6 +123,12 @@ def _median(values: Floats) -> Row:
 def _share(happened: np.ndarray) -> Row:
     """The share of runs, with its Clopper-Pearson interval."""
     hits, runs = int(happened.sum()), len(happened)
-    lower = special.betaincinv(hits, runs - hits + 1, 0.025) if hits else 0.0
-    upper = special.betaincinv(hits + 1, runs - hits, 0.975) if hits < runs else 1.0
-    return hits / runs, lower, upper, CONFIDENCE
+    lower, upper = share_interval(hits, runs)
+    return hits / runs, float(lower), float(upper), CONFIDENCE
+
+
+def share_interval(hits: Any, runs: Any) -> tuple[Floats, Floats]:
+    return (
+        np.where(hits > 0, special.betaincinv(hits, runs - hits + 1, 0.025), 0),
+        np.where(hits < runs, special.betaincinv(hits + 1, runs - hits, 0.975), 1),
+    )

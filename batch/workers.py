@@ -64,7 +64,7 @@ def run_tasks(
             return pool.submit(function, task)
 
     try:
-        yield from as_finished(submit, tasks, at_once=2 * workers)
+        yield from as_finished(submit, tasks, at_once=lambda: 2 * workers)
     except loky.BrokenProcessPool as error:
         raise WorkerDiedError(
             "A worker process died. If memory ran out, use fewer workers or a smaller scale."
@@ -75,16 +75,19 @@ def run_tasks(
 
 
 def as_finished(
-    submit: Callable[[Task], Future[Result]], tasks: Iterable[Task], *, at_once: int
+    submit: Callable[[Task], Future[Result]], tasks: Iterable[Task], *, at_once: Callable[[], int]
 ) -> Iterator[tuple[Task, Result]]:
     """Keep a few tasks in flight, so that memory does not grow with their number."""
     waiting = iter(tasks)
-    running = {submit(task): task for task in islice(waiting, at_once)}
-    while running:
+    running: dict[Future[Result], Task] = {}
+    while True:
+        room = max(0, at_once() - len(running))
+        running.update({submit(task): task for task in islice(waiting, room)})
+        if not running:
+            return
         # The timeout lets Ctrl-C through on Windows.
         for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
             yield running.pop(future), future.result()
-            running.update({submit(task): task for task in islice(waiting, 1)})
 
 
 @contextmanager

@@ -84,3 +84,13 @@ def has_ended(process):
         return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
+
+
+def small_sweep(**keys):
+    vary = {"survival.adult": [0.85, 0.9, 0.95], "removals.older.share": [0.05, 0.2]}
+    return {"set": SHORT_HARVEST, "vary": vary, "replicates": 4} | keys
+
+
+def files_in(folder):
+    paths = (path for path in folder.rglob("*") if path.is_file() and path.name != ".lock")
+    return {path.relative_to(folder): path.read_bytes() for path in paths}

@@ -92,7 +92,7 @@ class Scenario(Section):
         try:
             return cls.model_validate(values)
         except ValidationError as error:
-            raise ScenarioError("\n".join(map(_explain, error.errors()))) from None
+            raise ScenarioError("\n".join(map(explain, error.errors()))) from None
 
     def with_values(self, values: Mapping[str, Any]) -> Self:
         """A copy with some dotted keys changed: `with_values({"survival.adult": 0.9})`."""
@@ -141,7 +141,7 @@ def _unknown(key: str) -> str:
     return f"{key} is not a parameter.{did_you_mean(key, known)}"
 
 
-def _explain(problem: Mapping[str, Any]) -> str:
+def explain(problem: Mapping[str, Any]) -> str:
     """One of pydantic's complaints, in the terms of a scenario file."""
     key, value = ".".join(map(str, problem["loc"])), problem["input"]
     if problem["type"] == "extra_forbidden":

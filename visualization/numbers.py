@@ -23,3 +23,18 @@ def percent(share: float) -> str:
     if 0.9995 < share < 1:
         return ">99.9%"
     return "–" if math.isnan(share) else f"{share:.1%}".replace(".0%", "%")
+
+
+def with_error(value: float, error: float) -> str:
+    """ "30.3 ± 0.4", to the place of the error's first digit."""
+    if not error > 0 or not math.isfinite(error + value):
+        return rounded(value)
+    places = min(6, max(0, -math.floor(math.log10(error))))
+    return f"{value:,.{places}f} ± {error:,.{places}f}"
+
+
+def duration(seconds: float) -> str:
+    for unit, size in (("days", 86_400), ("hours", 3600), ("minutes", 60)):
+        if seconds >= 2 * size:
+            return f"{rounded(seconds / size, 2)} {unit}"
+    return f"{max(2, round(seconds))} seconds"

@@ -25,6 +25,8 @@ class Table:
     rows: Sequence[Sequence[str]]
     text_columns: int = 1
     folded: bool = False
+    #: Also printed on the terminal.
+    headline: bool = False
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,9 @@ class Page:
     findings: Sequence[str] = ()
     warnings: Sequence[str] = ()
     versions: dict[str, str] = field(default_factory=dict)
+
+    def headline_tables(self) -> list[Table]:
+        return [p for p in self.parts if isinstance(p, Table) and p.headline and p.rows]
 
     def html(self) -> str:
         templates = jinja2.Environment(

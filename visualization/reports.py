@@ -1,26 +1,38 @@
 """From any result to its report or its figures."""
 
+from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from matplotlib.figure import Figure
 
-from batch import Replicates
-from batch.folders import folder_errors
+from batch import Mose, Replicates, Sensitivity, Sweep
+from batch.folders import FolderError, whole_file
+from visualization.mose_report import mose_page
 from visualization.page import Chart, Page
 from visualization.run_report import run_page
+from visualization.sensitivity_report import sensitivity_page
+from visualization.sweep_report import sweep_page
 
-Reportable = Replicates
+Reportable = Replicates | Mose | Sweep | Sensitivity
+
+_PAGES: dict[type, Callable[[Any], Page]] = {
+    Replicates: run_page,
+    Mose: mose_page,
+    Sweep: sweep_page,
+    Sensitivity: sensitivity_page,
+}
 
 
 def write_report(result: Reportable, folder: str | PathLike[str]) -> Path:
     """Write `report.html`, which needs no other file, and return its path. Never overwrites."""
     path = Path(folder, "report.html")
+    if path.exists():
+        raise FolderError(f"{path} already exists, and results are never overwritten.")
     html = page_for(result).html()
-    with folder_errors(path):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with path.open("x", encoding="utf-8", newline="\n") as file:
-            file.write(html)
+    with whole_file(path) as draft:
+        draft.write_text(html, encoding="utf-8", newline="\n")
     return path
 
 
@@ -30,6 +42,6 @@ def figures(result: Reportable) -> dict[str, Figure]:
 
 
 def page_for(result: Reportable) -> Page:
-    if isinstance(result, Replicates):
-        return run_page(result)
+    if type(result) in _PAGES:
+        return _PAGES[type(result)](result)
     raise TypeError(f"There is no report for a {type(result).__name__}.")

@@ -5,7 +5,8 @@ from collections.abc import Callable
 from functools import partial
 
 from batch import Replicates
-from batch.summary import BASELINE_YEARS, CONFIDENCE
+from batch.outcomes import BASELINE_YEARS
+from batch.summary import CONFIDENCE
 from turtle_abm.scenario import Scenario
 from visualization import population_figures as draw
 from visualization.numbers import percent

@@ -68,6 +68,10 @@ def legend_above(figure: Figure, *, columns: int = 4, title: str | None = None) 
         )
 
 
+def colour(index: int) -> str:
+    return SERIES[index % len(SERIES)]
+
+
 def plain(text: object) -> str:
     """A user's text, kept from Matplotlib's maths parser."""
     return str(text).replace("$", r"\$")

@@ -7,12 +7,15 @@ from typing import Annotated
 
 import typer
 
-from turtle_abm.cli import simulate
+from turtle_abm.cli import experiments, simulate
 from turtle_abm.errors import TurtleError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(simulate.run)
 app.command()(simulate.scenarios)
+app.command()(experiments.mose)
+app.command()(experiments.sweep)
+app.command()(experiments.sensitivity)
 app.command()(simulate.reproduce)
 
 

@@ -5,10 +5,14 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from rich import box, progress
 from rich.console import Console
 from rich.table import Table
+
+if TYPE_CHECKING:
+    from visualization.page import Page
 
 
 def _console(*, stderr: bool = False) -> Console:
@@ -44,6 +48,18 @@ def show_table(
     for row in rows:
         table.add_row(*row)
     _console().print(table)
+
+
+def show_page(page: "Page") -> None:
+    """A report's findings, headline tables and warnings."""
+    say(f"{page.title}. {page.subtitle}\n")
+    for part in page.headline_tables():
+        show_table(part.title, part.headings, part.rows, text_columns=part.text_columns)
+    for finding in page.findings:
+        say(f"• {finding}")
+    for warning in page.warnings:
+        note(f"Warning: {warning}")
+    say("")
 
 
 @contextmanager

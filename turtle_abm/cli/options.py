@@ -52,6 +52,19 @@ def changed_values(settings: list[str] | None, scale: float | None) -> dict[str,
     return values if scale is None else values | {"scale": scale}
 
 
+def key_and_range(text: str) -> tuple[str, tuple[float, float] | None]:
+    key, equals, span = text.partition("=")
+    if not equals:
+        return key, None
+    try:
+        low, high = map(float, span.split(":"))
+    except ValueError:
+        raise ScenarioError(
+            f"A range is KEY=LOW:HIGH, as in survival.adult=0.9:0.95, not {text!r}."
+        ) from None
+    return key, (low, high)
+
+
 def chosen_scenario(name: str, settings: list[str] | None, scale: float | None) -> "Scenario":
     from turtle_abm.scenario_file import load_scenario
 

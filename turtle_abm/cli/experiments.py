@@ -1,0 +1,196 @@
+"""`mose`, `sweep` and `sensitivity`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from turtle_abm.cli import options
+from turtle_abm.cli.display import note, note_if_compiling, progress_bar, say, show_page
+from turtle_abm.errors import TurtleError
+from turtle_abm.presets import DEFAULT_PRESET
+
+if TYPE_CHECKING:
+    from batch.runs import Experiment
+
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+]
+
+
+def _several(help: str, default: str, *names: str, metavar: str) -> Any:
+    return typer.Option(
+        *names, help=f"{help} Repeat for more.", show_default=default, metavar=metavar
+    )
+
+
+def mose(
+    scenario: options.ScenarioName = "undisturbed",
+    disturbance: Annotated[
+        list[str] | None, _several("A preset or file.", "the published three", metavar="SCENARIO")
+    ] = None,
+    sampling: Annotated[
+        list[str] | None, _several("random, age or clutch-frequency.", "all", metavar="SCHEME")
+    ] = None,
+    detection: Annotated[
+        list[float] | None, _several("Mean share of nesters seen.", "0.1, 0.5, 0.9", metavar="P")
+    ] = None,
+    window: Annotated[
+        list[int] | None, _several("Years in a trend.", "5, 7, 10, 15, 20", metavar="YEARS")
+    ] = None,
+    assumed_breeding: Annotated[
+        float | None, typer.Option(metavar="P", help="The analyst's breeding probability.")
+    ] = None,
+    assumed_clutch_frequency: Annotated[
+        float | None, typer.Option(metavar="X", help="The analyst's nests per nester.")
+    ] = None,
+    replicates: options.Replicates = 50,
+    seed: options.Seed = 1,
+    engine: options.Engine = "fast",
+    scale: options.Scale = None,
+    settings: options.Settings = None,
+    workers: options.Workers = None,
+    scheduler: Scheduler = None,
+    out: options.Out = None,
+) -> None:
+    """Score beach-survey estimates against the simulated truth (Monitoring Strategy Evaluation)."""
+    from batch import Mose
+    from batch.mose.design import DETECTION, mose_experiment
+    from turtle_abm.parameters import SAMPLING
+
+    experiment = mose_experiment(
+        options.chosen_scenario(scenario, settings, scale),
+        disturbances=disturbance or None,
+        sampling=sampling or SAMPLING,
+        detection=detection or DETECTION,
+        windows=window,
+        assumed_breeding=assumed_breeding,
+        assumed_clutch_frequency=assumed_clutch_frequency,
+        estimators={},
+        replicates=replicates,
+        seed=seed,
+        engine=engine,
+    )
+    _carry_out(experiment, Mose, "errors.csv", out, workers, scheduler)
+
+
+def sweep(
+    file: Annotated[Path, typer.Argument(help="A TOML file that says what to vary.")],
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Only forecast the runs, time and disk.")
+    ] = False,
+    replicates: Annotated[
+        int | None, typer.Option(metavar="N", help="Runs of each setting, in place of the file's.")
+    ] = None,
+    seed: Annotated[int | None, typer.Option(metavar="S", help="In place of the file's.")] = None,
+    engine: Annotated[
+        str | None, typer.Option(metavar="fast|agents", help="In place of the file's.")
+    ] = None,
+    workers: options.Workers = None,
+    scheduler: Scheduler = None,
+    out: options.Out = None,
+) -> None:
+    """Run a scenario over a grid, a list or a sample of parameter values."""
+    from batch import Sweep
+    from batch.sweep.cost import forecast
+    from batch.sweep.design import sweep_experiment
+
+    experiment = sweep_experiment(file, {"replicates": replicates, "seed": seed, "engine": engine})
+    if not dry_run:
+        _carry_out(experiment, Sweep, "summary.csv", out, workers, scheduler)
+        return
+
+    from rich.filesize import decimal
+
+    from visualization.numbers import duration
+
+    cost = forecast(experiment, workers)
+    say(f"Runs: {cost.runs:,} ({cost.settings:,} settings × {cost.runs // cost.settings:,})")
+    say(f"Time: about {duration(cost.seconds)} here, with --workers {cost.workers}")
+    say(f"Disk: about {decimal(int(cost.disk_bytes))}")
+
+
+def sensitivity(
+    scenario: options.ScenarioName = DEFAULT_PRESET,
+    method: Annotated[
+        str, typer.Option(metavar="local|morris|sobol", help="One at a time, or all together.")
+    ] = "local",
+    inputs: Annotated[
+        list[str] | None,
+        _several(
+            "A parameter to vary.", "the published twelve", "--input", metavar="KEY[=LOW:HIGH]"
+        ),
+    ] = None,
+    spread: Annotated[
+        float, typer.Option(metavar="X", help="How far an input moves, as a share of its value.")
+    ] = 0.05,
+    samples: Annotated[
+        int | None, typer.Option(metavar="N", help="Morris trajectories (20) or Sobol base (256).")
+    ] = None,
+    replicates: Annotated[
+        int | None, typer.Option(metavar="N", help="Runs of each setting: 50 if local, else 1.")
+    ] = None,
+    seed: options.Seed = 1,
+    engine: options.Engine = "fast",
+    scale: options.Scale = None,
+    settings: options.Settings = None,
+    workers: options.Workers = None,
+    scheduler: Scheduler = None,
+    out: options.Out = None,
+) -> None:
+    """Find which inputs matter most to adults, nesters, growth and recruitment."""
+    from batch import Sensitivity
+    from batch.sensitivity.design import sensitivity_experiment
+
+    experiment = sensitivity_experiment(
+        options.chosen_scenario(scenario, settings, scale),
+        method=method,
+        inputs=dict(map(options.key_and_range, inputs or [])),
+        spread=spread,
+        samples=samples,
+        replicates=replicates,
+        seed=seed,
+        engine=engine,
+    )
+    _carry_out(experiment, Sensitivity, "indices.csv", out, workers, scheduler)
+
+
+def _carry_out(
+    experiment: "Experiment",
+    kind: type[Any],
+    table: str,
+    out: Path | None,
+    workers: int | None,
+    scheduler: str | None,
+) -> None:
+    from batch.execution import default_folder, execute
+    from batch.folders import FolderError
+    from batch.workers import WorkerDiedError
+
+    folder = out or default_folder(experiment)
+    resume = f"Finished runs are kept in {folder}. The same command resumes."
+    note_if_compiling()
+    try:
+        with progress_bar("Running") as progress:
+            result: Any = execute(
+                experiment,
+                kind,
+                out=folder,
+                workers=workers,
+                scheduler=scheduler,
+                progress=progress,
+            )
+    except (KeyboardInterrupt, WorkerDiedError, FolderError, MemoryError) as error:
+        if not isinstance(error, FolderError) or isinstance(error.__cause__, OSError):
+            note(resume)
+        raise
+
+    from visualization.reports import page_for, write_report
+
+    report = folder / "report.html"
+    if not report.exists():
+        write_report(result, folder)
+    show_page(page_for(result))
+    say(f"Table:  {folder / table}\nReport: {report}")
+    if len(result.failures):
+        raise TurtleError(f"Some runs failed. See {folder / 'failures.csv'}.")
