@@ -62,7 +62,9 @@ def sensitivity_page(result: Sensitivity) -> Page:
         subtitle=f"Simulated, by the {result.method.capitalize()} method: "
         f"{len(design['inputs'])} inputs, {result.run_count:,} runs, seed {design['seed']}.",
         findings=[
-            f"{OUTCOMES[output]}: {', then '.join(rows['input'].head(3))}."
+            f"{OUTCOMES[output]}: too uncertain to rank with these samples."
+            if result.margins.get(output, 0) > 0.5
+            else f"{OUTCOMES[output]} depends most on: {'; '.join(rows['input'].head(3))}."
             for output, rows in result.ranking.groupby("output", sort=False)
         ],
         warnings=result.warnings,

@@ -57,6 +57,12 @@ class Sensitivity(Stored):
         return pd.DataFrame(rows, columns=["output", "replicates", "cv"])
 
     @property
+    def margins(self) -> pd.Series:
+        """Sobol method: the widest margin of error among each output's indices."""
+        widths = self.indices.set_index("output").filter(["total_margin", "first_order_margin"])
+        return widths.max(axis=1).groupby("output", sort=False).max().dropna()
+
+    @property
     def warnings(self) -> list[str]:
         notes = super().warnings
         if missing := [name for name in OUTPUTS if name not in set(self.ranking["output"])]:
@@ -64,13 +70,11 @@ class Sensitivity(Stored):
                 f"There are no indices for {', '.join(missing)}: it did not vary, or some runs "
                 "failed or had no turtles to measure it on."
             )
-        if self.method == "sobol" and len(self.indices):
-            widest = self.indices[["total_margin", "first_order_margin"]].max(axis=None)
-            if widest > 0.1:
-                notes.append(
-                    f"Some indices are known only to ±{widest:.2f}. Four times the samples would "
-                    "halve that."
-                )
+        for output, margin in self.margins[self.margins > 0.1].items():
+            notes.append(
+                f"Some indices for {output} are known only to ±{margin:.2f}. Four times the "
+                "samples would about halve that."
+            )
         return notes
 
     @cached_property
