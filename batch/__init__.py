@@ -1,5 +1,6 @@
 """Experiments on the model, and their stored results."""
 
+from batch.estimates import load_result, save_result
 from batch.mose import Mose, run_mose
 from batch.replicates import Replicates, run_replicates
 from batch.reproduce import reproduce
@@ -11,10 +12,12 @@ __all__ = [
     "Replicates",
     "Sensitivity",
     "Sweep",
+    "load_result",
     "reproduce",
     "run_mose",
     "run_replicates",
     "run_sensitivity",
     "run_sweep",
+    "save_result",
     "sweep_cost",
 ]

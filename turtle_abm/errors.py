@@ -8,7 +8,11 @@ class TurtleError(Exception):
     """Something the user can mend, said in the user's terms."""
 
 
-class ScenarioError(TurtleError, ValueError):
+class InputError(TurtleError, ValueError):
+    """A file or an option that cannot be used. Commands exit with 2."""
+
+
+class ScenarioError(InputError):
     """A scenario that cannot be read or cannot be run."""
 
 

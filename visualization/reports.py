@@ -7,18 +7,21 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from analysis import Result
 from batch import Mose, Replicates, Sensitivity, Sweep
 from batch.folders import FolderError, whole_file
+from visualization.estimates import estimate_page
 from visualization.mose_report import mose_page
 from visualization.page import Chart, Page
 from visualization.run_report import run_page
 from visualization.sensitivity_report import sensitivity_page
 from visualization.sweep_report import sweep_page
 
-Reportable = Replicates | Mose | Sweep | Sensitivity
+Reportable = Replicates | Mose | Sweep | Sensitivity | Result
 
 _PAGES: dict[type, Callable[[Any], Page]] = {
     Replicates: run_page,
+    Result: estimate_page,
     Mose: mose_page,
     Sweep: sweep_page,
     Sensitivity: sensitivity_page,

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from turtle_abm.cli import experiments, simulate
+from turtle_abm.cli import experiments, simulate, viability
 from turtle_abm.errors import TurtleError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -16,6 +16,9 @@ app.command()(simulate.scenarios)
 app.command()(experiments.mose)
 app.command()(experiments.sweep)
 app.command()(experiments.sensitivity)
+app.command()(viability.trend)
+app.add_typer(viability.pva, name="pva")
+app.command()(viability.bycatch)
 app.command()(simulate.reproduce)
 
 

@@ -27,8 +27,8 @@ def say(text: str) -> None:
     _console().print(text, soft_wrap=True)
 
 
-def note(text: str) -> None:
-    _console(stderr=True).print(text, style="yellow", soft_wrap=True)
+def note(text: str, style: str = "yellow") -> None:
+    _console(stderr=True).print(text, style=style, soft_wrap=True)
 
 
 def note_if_compiling() -> None:
@@ -52,7 +52,7 @@ def show_table(
 
 def show_page(page: "Page") -> None:
     """A report's findings, headline tables and warnings."""
-    say(f"{page.title}. {page.subtitle}\n")
+    say(f"{page.title}. {page.subtitle}".strip() + "\n")
     for part in page.headline_tables():
         show_table(part.title, part.headings, part.rows, text_columns=part.text_columns)
     for finding in page.findings:

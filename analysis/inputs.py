@@ -1,0 +1,99 @@
+"""Checks on what an estimator is given."""
+
+import math
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from analysis.errors import DataError
+
+Floats = NDArray[np.floating]
+Counts: TypeAlias = pd.DataFrame | pd.Series
+
+LONGEST_SERIES = 2000
+
+
+def yearly_counts(
+    counts: Counts, *, fewest: int, first: int | None = None, last: int | None = None
+) -> pd.Series:
+    """Counts by year, from the first to the last with one, and NaN in the gaps.
+
+    `counts` has the columns `year` and `count`, or is a Series indexed by year.
+    """
+    source = source_of(counts)
+    if isinstance(counts, pd.DataFrame):
+        require_columns(counts, "year", "count")
+        counts = counts.set_index("year")["count"]
+    series = by_year(counts, "count")
+    for year, value in series[(series < 0) | np.isinf(series)].items():
+        raise DataError(f"{source}The count of {year} is {value:g}.")
+    series = series.dropna().loc[first:last]
+    if len(series) < fewest:
+        span = "" if first is None and last is None else " in the years asked for"
+        raise DataError(
+            f"{source}This needs at least {fewest} counts, and there are {len(series)}{span}."
+        )
+    return every_year(series)
+
+
+def by_year(series: pd.Series, name: str) -> pd.Series:
+    if not isinstance(series, pd.Series):
+        raise DataError(
+            f"The {name}s must be a pandas table or Series, not a {type(series).__name__}."
+        )
+    try:
+        years, values = np.asarray(series.index, float), series.astype(float).to_numpy()
+    except (ValueError, TypeError):
+        raise DataError(
+            f"Years and {name}s must be numbers. The readers cope with other text."
+        ) from None
+    if (years % 1 != 0).any():
+        raise DataError("Every year must be a whole number.")
+    series = pd.Series(values, pd.Index(years.astype(np.int64), name="year"), name=name)
+    for year in series.index[series.index.duplicated()]:
+        raise DataError(f"The year {year} has more than one {name}.")
+    return series.sort_index()
+
+
+def every_year(series: pd.Series) -> pd.Series:
+    first, last = series.index[[0, -1]]
+    if last - first >= LONGEST_SERIES:
+        raise DataError(
+            f"The years {first} to {last} are more than the limit of {LONGEST_SERIES:,}."
+        )
+    return series.reindex(pd.RangeIndex(first, last + 1, name="year"))
+
+
+def source_of(table: Any) -> str:
+    """The start of a message: the file that a table came from, if it did."""
+    file = getattr(table, "attrs", {}).get("file")
+    return f"{file}: " if file else ""
+
+
+def require_columns(table: pd.DataFrame, *names: str) -> None:
+    for name in names:
+        if name not in getattr(table, "columns", ()):
+            raise DataError(f"The table needs the columns {', '.join(names)}, and has no {name}.")
+
+
+def check_range(
+    name: str, value: float, low: float, high: float = math.inf, *, above: bool = False
+) -> None:
+    """`above` leaves `low` itself out."""
+    if not (low < value <= high if above else low <= value <= high) or math.isinf(value):
+        start = f"above {low:,.10g}" if above else f"at least {low:,.10g}"
+        end = f" and at most {high:,.10g}" if high < math.inf else ""
+        raise DataError(f"{name} must be {start}{end}, not {value}.")
+
+
+def choice(name: str, value: str, choices: tuple[str, ...]) -> str:
+    if value.lower() not in choices:
+        raise DataError(f"{name} must be {' or '.join(choices)}, not {value!r}.")
+    return value.lower()
+
+
+def generator(seed: int) -> np.random.Generator:
+    check_range("seed", seed, 0)
+    return np.random.Generator(np.random.SFC64(seed))

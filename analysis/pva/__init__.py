@@ -1,0 +1,1 @@
+"""The population viability analyses of Van Houtan (2011)."""

@@ -1,0 +1,132 @@
+"""What a turtle killed in a fishery is worth in adults, nesters and nests (Van Houtan 2011)."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from analysis.errors import DataError
+from analysis.inputs import Floats, check_range, generator, require_columns, source_of
+from analysis.pva.take import Several, take_table
+from analysis.result import Estimate, Result, make_result
+
+_RESAMPLES = 1000
+_SLICES = (np.arange(400) + 0.5) / 400
+
+
+def bycatch(
+    lengths: pd.DataFrame | None = None,
+    *,
+    growth: Sequence[float] | None = None,
+    age: float | None = None,
+    maturity_age: float = 25,
+    survival: float | Mapping[float, float] | None = None,
+    deaths: Several = 1,
+    female_share: float = 0.5,
+    nests_per_female: float = 4,
+    seed: int = 1,
+) -> Result:
+    """Fit a gamma distribution to lengths, and discount each turtle by her survival to maturity.
+
+    Args:
+        lengths: a table with the column `length`. Without it, give the typical `age`.
+        growth: von Bertalanffy's L∞, k and t0, in L = L∞ × (1 − e^(−k × (age − t0))).
+        survival: yearly, until maturity; or a value from each of several ages, as {0: 0.7, 15: 0.85}.
+    """
+    from scipy import stats
+
+    check_range("maturity_age", maturity_age, 1, 100)
+    check_range("nests_per_female", nests_per_female, 0, 20, above=True)
+    if lengths is None and age is None:
+        raise DataError("Give a file of carapace lengths, or the typical age of a turtle caught.")
+    if growth is not None and (age is not None or lengths is None):
+        raise DataError("A growth curve turns lengths into ages. Give it with lengths and no age.")
+    estimates: dict[str, Estimate] = {}
+    tables, warnings = {}, []
+    if lengths is not None:
+        require_columns(lengths, "length")
+        values = lengths["length"].dropna().to_numpy(float)
+        if len(set(values)) < 5 or not (0 < values.min() <= values.max() < np.inf):
+            raise DataError(
+                f"{source_of(lengths)}A gamma fit needs 5 different lengths, all above 0."
+            )
+        rng = generator(seed)
+        samples = [values, *(rng.choice(values, len(values)) for _ in range(_RESAMPLES))]
+        fits = np.array([stats.gamma.fit(s, floc=0) for s in samples if np.ptp(s)])
+        shape, scale = fits[:, :1], fits[:, 2:]
+        commonest = np.maximum(shape - 1, 0) * scale
+        estimates = {
+            "shape": _first_of("Gamma shape", shape),
+            "scale": _first_of("Gamma scale", scale),
+            "median_length": _first_of("Median length", stats.gamma.median(shape, scale=scale)),
+            "commonest_length": _first_of("Commonest length", commonest),
+        }
+        tables["lengths"] = pd.DataFrame({"length": values})
+
+    if growth is None and age is None:
+        warnings.append("For adult equivalents, give --growth (or --age) and --survival.")
+    else:
+        to_maturity = _survival_to_maturity(survival, maturity_age)
+        if growth is None:
+            check_range("age", age or 0, 0)
+            worth = Estimate("Adults per turtle killed", float(to_maturity(age)))
+        else:
+            ages = _ages(growth)
+            estimates["age"] = _first_of(
+                "Age at the commonest length", ages(commonest).clip(max=200)
+            )
+            estimates["adult_equivalent_commonest"] = _first_of(
+                "Adults per turtle of the commonest length", to_maturity(ages(commonest))
+            )
+            all_lengths = stats.gamma.ppf(_SLICES, shape, scale=scale)
+            worth = _first_of(
+                "Adults per turtle killed, over all lengths",
+                to_maturity(ages(all_lengths)).mean(axis=1),
+            )
+            warnings.append("The intervals leave out uncertainty in growth and survival.")
+        estimates["adult_equivalent"] = worth
+        tables["equivalents"] = take_table((), deaths, worth.value, female_share, nests_per_female)
+        grid = np.linspace(0, maturity_age, 101)
+        tables["survival"] = pd.DataFrame({"age": grid, "to_maturity": to_maturity(grid)})
+    settings = {
+        "growth": growth,
+        "age": age,
+        "maturity_age": maturity_age,
+        "survival": survival,
+        "female_share": female_share,
+        "nests_per_female": nests_per_female,
+        "seed": seed,
+    }
+    return make_result("bycatch", estimates, tables, settings, warnings, [lengths])
+
+
+def _first_of(label: str, values: Floats) -> Estimate:
+    """The data's own value, and the middle 95% of the resamples that follow it."""
+    return Estimate(label, float(values.flat[0]), *np.quantile(values[1:], [0.025, 0.975]))
+
+
+def _ages(growth: Sequence[float]) -> Callable[[Floats], Floats]:
+    if len(growth) != 3:
+        raise DataError("growth is three numbers: L∞, k and t0.")
+    largest, rate, origin = growth
+    check_range("L∞", largest, 0, above=True)
+    check_range("k", rate, 0, 5, above=True)
+    # A turtle longer than L∞ is as old as can be, and so an adult.
+    return lambda length: (origin - np.log(np.maximum(1 - length / largest, 1e-300)) / rate).clip(0)
+
+
+def _survival_to_maturity(
+    survival: float | Mapping[float, float] | None, maturity_age: float
+) -> Callable[[Any], Floats]:
+    if survival is None:
+        raise DataError("Give the yearly survival of immature turtles, with --survival.")
+    stages = sorted(survival.items()) if isinstance(survival, Mapping) else [(0, survival)]
+    for _, value in stages:
+        check_range("survival", value, 0, 1, above=True)
+    # The first stage's survival also serves for younger turtles.
+    starts = np.minimum([0, *(start for start, _ in stages[1:])], maturity_age)
+    ends, logs = np.append(starts[1:], maturity_age), np.log([value for _, value in stages])
+    return lambda age: np.exp(
+        (ends - np.maximum(starts, np.asarray(age)[..., None])).clip(0) @ logs
+    )

@@ -1,0 +1,300 @@
+"""The climate-based PVA (Van Houtan 2011, Tables 3 and 4)."""
+
+import math
+from collections.abc import Sequence
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from analysis.climate import Index, surrogates, yearly_index
+from analysis.errors import DataError
+from analysis.inputs import (
+    Counts,
+    Floats,
+    by_year,
+    check_range,
+    choice,
+    every_year,
+    generator,
+    source_of,
+    yearly_counts,
+)
+from analysis.pva.classical import pva_classical
+from analysis.pva.forcing import FEWEST_YEARS, Forcing, fit_forcing, terms
+from analysis.pva.projection import outcome, yearly_summary
+from analysis.pva.search import COEFFICIENTS, aicc
+from analysis.pva.take import Several, cumulative_take, levels
+from analysis.result import Estimate, Result, make_result
+
+_MOST_COVARIATES = 500
+_CLOSE_AICC = 4
+
+
+def pva_climate(
+    counts: Counts,
+    index: Index,
+    *,
+    covariates: pd.DataFrame | None = None,
+    lags: int | Sequence[int] = range(10, 31),
+    covariate_trend: str | pd.Series = "none",
+    nests_per_female: float = 1,
+    recent_years: int = 4,
+    first: int | None = None,
+    last: int | None = None,
+    take: Several = (),
+    take_growth: Several = (0, 0.01, 0.03, 0.05),
+    threshold: float = 0.5,
+    runs: int = 1000,
+    trials: int = 999,
+    seed: int = 1,
+) -> Result:
+    """Explain log counts by the climate of the hatch year, and forecast as far as that is known.
+
+    Args:
+        index: the hatch-year climate, from `read_climate` or `yearly_index`.
+        covariates: candidates for the nesters' climate, by nesting year, as from
+            `candidate_covariates`.
+        lags: the age at first breeding, or the ages to search.
+        covariate_trend: the covariate's future varies around its mean ("none"), its "linear"
+            trend, or your own Series by nesting year.
+        recent_years: N0 is the mean nesters of this many last counts.
+        take: nesters lost each year. `take_growth` is r in Eq. 7. `risk` is at the largest of each.
+        trials: surrogate climates for the test of the search.
+    """
+    check_range("nests_per_female", nests_per_female, 0, 20, above=True)
+    check_range("threshold", threshold, 0, 1, above=True)
+    check_range("runs", runs, 100, 100_000)
+    check_range("trials", trials, 19, 10_000)
+    searched = [lags] if isinstance(lags, int) else lags
+    check_range("The number of lags", len(searched), 1, 100)
+    for lag in searched:
+        check_range("A lag", lag, 1, 100)
+    series = yearly_counts(counts, fewest=FEWEST_YEARS, first=first, last=last)
+    check_range("recent_years", recent_years, 1, series.count())
+    x, z, rng = yearly_index(index), _covariates(covariates), generator(seed)
+    try:
+        model = fit_forcing(series, x, z, list(searched), trials, rng)
+    except DataError as error:
+        raise DataError(f"{source_of(counts)}{error}") from None
+
+    n0 = series.dropna().iloc[-recent_years:].mean() / nests_per_female
+    if threshold * n0 <= 1:
+        raise DataError(f"{source_of(counts)}{n0:.2g} nesters are too few to project.")
+    ahead = x.reindex(np.arange(1, model.lag + 1) + series.index[-1] - model.lag)
+    future = ahead.index[ahead.notna().cummin()] + model.lag
+    if future.empty:
+        raise DataError(f"The index has no value for {ahead.index[0]}, so there is no forecast.")
+    drawn = None
+    if model.covariate is not None:
+        drawn = _future_covariate(z[model.covariate], future, covariate_trend, runs, rng)
+    design = terms(model.equation, np.tile(ahead.to_numpy()[: len(future), None], runs), drawn)
+    forecasts = {
+        name: np.exp(logs.clip(max=60)) / nests_per_female
+        for name, logs in _log_forecasts(model.fit, design, rng).items()
+    }
+    rows, projection = _scenarios(forecasts, take, take_growth, n0, threshold, future)
+    worst = rows.iloc[-1]
+
+    estimates = _fit_estimates(model) | {
+        "n0": Estimate("Nesters at the start, N0", n0),
+        "risk": Estimate(
+            f"Risk of ending below the threshold in {future[-1]}, as published", worst["risk"]
+        ),
+        "risk_uncertain": Estimate("Risk, with the error of the fit", worst["risk_uncertain"]),
+        "ratio": Estimate(
+            "Final size / N0, as published", *worst[["ratio", "ratio_lower", "ratio_upper"]]
+        ),
+        "ratio_uncertain": Estimate(
+            "Final size / N0, with the error of the fit",
+            *worst[["ratio_uncertain", "ratio_uncertain_lower", "ratio_uncertain_upper"]],
+        ),
+    }
+    if len(rows) > 1:
+        estimates["deviation"] = Estimate("Final size against no take", worst["deviation"])
+    fitted = pd.DataFrame(
+        {"count": series, "index": x.reindex(series.index - model.lag).to_numpy()}
+    )
+    fitted.loc[model.years, "fitted"] = np.exp(model.fit.fittedvalues)
+    fitted.loc[model.years, "residual"] = model.fit.resid
+    tables = {
+        "fitted": fitted.reset_index(),
+        "models": model.models,
+        "chance": model.chance,
+        "scenarios": rows,
+        "projection": projection,
+    }
+    warnings = [*model.warnings, *_cautions(model, estimates, searched)]
+    try:
+        classical = pva_classical(
+            series,
+            nests_per_female=nests_per_female,
+            running_sum=recent_years,
+            years=len(future),
+            threshold=threshold,
+            seed=seed,
+        )
+        tables |= _side_by_side(rows.iloc[0], classical, n0)
+    except DataError as error:
+        warnings.append(f"The classical PVA cannot be shown beside this one. {error}")
+    settings = {
+        "lags": [min(searched), max(searched)],
+        "equation": model.equation,
+        "covariate": model.covariate,
+        "covariate_trend": covariate_trend if isinstance(covariate_trend, str) else "supplied",
+        "nests_per_female": nests_per_female,
+        "recent_years": recent_years,
+        "take": worst["take"],
+        "take_growth": worst["take_growth"],
+        "years": len(future),
+        "threshold": threshold,
+        "runs": runs,
+        "trials": trials,
+        "seed": seed,
+    }
+    return make_result(
+        "pva climate", estimates, tables, settings, warnings, [counts, index, covariates]
+    )
+
+
+def _covariates(covariates: pd.DataFrame | None) -> pd.DataFrame:
+    if covariates is None:
+        return pd.DataFrame()
+    table = covariates.set_index("year") if "year" in covariates else pd.DataFrame(covariates)
+    check_range("The number of covariates", len(table.columns), 0, _MOST_COVARIATES)
+    return pd.DataFrame({str(name): by_year(table[name], "covariate") for name in table})
+
+
+def _future_covariate(
+    past: pd.Series, future: pd.Index, trend: str | pd.Series, runs: int, rng: np.random.Generator
+) -> Floats:
+    """By (year, run): what is already known, and otherwise a trend plus surrogate noise."""
+    known = every_year(past.dropna()).interpolate()
+    flat = isinstance(trend, str) and choice("covariate_trend", trend, ("none", "linear")) == "none"
+    line = np.polynomial.Polynomial.fit(known.index, known, 0 if flat else 1)
+    centre = line(future.to_numpy())
+    if not isinstance(trend, str):
+        given = by_year(trend, "trend value").dropna()
+        if given.empty or given.index[0] > future[0] or given.index[-1] < future[-1]:
+            raise DataError(f"The covariate's trend must cover {future[0]} to {future[-1]}.")
+        centre = np.interp(future, given.index, given)
+    noise = surrogates((known - line(known.index.to_numpy())).to_numpy()[:, None], runs, rng)
+    drawn = centre[:, None] + noise[:, np.arange(len(future)) % len(known), 0].T
+    seen = past.reindex(future).to_numpy()[:, None]
+    return np.where(np.isnan(seen), drawn, seen)
+
+
+def _log_forecasts(fit: Any, design: Floats, rng: np.random.Generator) -> dict[str, Floats]:
+    """By (year, run). The published forecast varies with the covariate alone."""
+    years, runs, _ = design.shape
+    inflation = np.sqrt(fit.df_resid / rng.chisquare(fit.df_resid, runs))
+    errors = rng.multivariate_normal(np.zeros_like(fit.params), fit.cov_params(), runs)
+    scatter = np.sqrt(fit.scale) * rng.standard_normal((years, runs))
+    published = design @ fit.params
+    return {
+        "": published,
+        "_uncertain": published + inflation * ((design * errors).sum(2) + scatter),
+    }
+
+
+def _scenarios(
+    forecasts: dict[str, Floats],
+    take: Several,
+    take_growth: Several,
+    n0: float,
+    threshold: float,
+    future: pd.Index,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    rates = sorted(set(np.ravel(take_growth).tolist())) or [0.0]
+    for rate in rates:
+        check_range("take_growth", rate, 0, 1)
+    rows, projections = [], []
+    for nesters, rate in [(0.0, 0.0), *product(levels("take", take)[1:], rates[:20])]:
+        lost = cumulative_take(nesters, rate, len(future))[:, None]
+        published, full = (
+            yearly_summary(np.maximum(sizes - lost, 1), threshold * n0)
+            for sizes in forecasts.values()
+        )
+        label = {"take": nesters, "take_growth": rate}
+        wide = outcome(full, n0, threshold * n0)
+        rows.append(
+            label
+            | outcome(published, n0, threshold * n0)
+            | {"risk_uncertain": wide["risk"], "ratio_uncertain": wide["ratio"]}
+            | {f"ratio_uncertain_{end}": wide[f"ratio_{end}"] for end in ("lower", "upper")}
+        )
+        limits = full[["lower", "upper"]].add_suffix("_uncertain")
+        projections.append(pd.DataFrame({**label, "year": future, **published, **limits}))
+    table = pd.DataFrame(rows)
+    table["deviation"] = table["ratio"] / table["ratio"][0] - 1
+    return table, pd.concat(projections, ignore_index=True)
+
+
+def _fit_estimates(model: Forcing) -> dict[str, Estimate]:
+    fit = model.fit
+    plain = model.models[model.models["equation"] == 3]
+    close = plain.loc[plain["aicc"] < plain["aicc"].min() + _CLOSE_AICC, "lag"]
+    names = ["intercept", "index", *["index_squared"] * (model.equation == 5), "covariate"]
+    estimates = {
+        "lag": Estimate(
+            "Lag, in years (and those within 4 of its AICc)", model.lag, close.min(), close.max()
+        )
+    }
+    for name, value, limits in zip(names, fit.params, fit.conf_int(), strict=False):
+        estimates[f"beta_{name}"] = Estimate(
+            f"Coefficient: {name.replace('_', ' ')}", value, *limits
+        )
+    ours = aicc(fit.ssr, len(model.years), COEFFICIENTS[model.equation])
+    as_good = (model.chance["aicc"] <= ours).sum()
+    return estimates | {
+        "r_squared": Estimate("R² of the chosen model", fit.rsquared),
+        "r_squared_by_chance": Estimate(
+            "R² that the same search finds in unrelated climates",
+            *model.chance["r_squared"].quantile([0.5, 0.025, 0.975]),
+        ),
+        "p_value": Estimate("p, allowing for the search", (as_good + 1) / (len(model.chance) + 1)),
+    }
+
+
+def _side_by_side(ours: pd.Series, classical: Result, n0: float) -> dict[str, pd.DataFrame]:
+    """With no take. The classical projection is scaled to start from the same N0."""
+    theirs, columns = classical.tables["scenarios"].iloc[0], ["ratio", "ratio_lower", "ratio_upper"]
+    rows = [
+        ("Climate, as published", ours["risk"], *ours[columns]),
+        (
+            "Climate, with the error of the fit",
+            ours["risk_uncertain"],
+            *ours[["ratio_uncertain", "ratio_uncertain_lower", "ratio_uncertain_upper"]],
+        ),
+        ("Classical, as published", theirs["risk"], *theirs[columns]),
+    ]
+    if "risk_state_space" in theirs:
+        rows.append(("Classical, state-space", theirs["risk_state_space"], *[math.nan] * 3))
+    projection = classical.tables["projection"][["year", "average", "lower", "upper"]]
+    return {
+        "comparison": pd.DataFrame(rows, columns=["method", "risk", *columns]),
+        "classical": (projection.set_index("year") * n0 / classical["n0"].value).reset_index(),
+    }
+
+
+def _cautions(model: Forcing, estimates: dict[str, Estimate], searched: Sequence[int]) -> list[str]:
+    notes, lag = [], estimates["lag"]
+    if estimates["p_value"].value > 0.05:
+        notes.append(
+            f"The same search fits unrelated climates as well (p = {estimates['p_value'].value:.2f}). "
+            "These counts do not show a link to the index, so do not rely on this forecast."
+        )
+    if len(searched) > 1 and model.lag in (min(searched), max(searched)):
+        notes.append(f"The best lag, {model.lag}, is at the edge of those searched.")
+    if lag.upper - lag.lower > 4:
+        notes.append(f"Lags from {lag.lower:.0f} to {lag.upper:.0f} fit almost as well.")
+    best = model.models.iloc[0]
+    if model.models.loc[model.models["lag"] == model.lag, "delta_aicc"].min() > 2:
+        notes.append(f"With the covariate {best['covariate']}, a lag of {best['lag']} fits better.")
+    varies = "varies only with the covariate" if model.covariate else "has no spread at all"
+    notes.append(
+        f"The published forecast {varies}, so its risk and confidence are too sure. Prefer the "
+        "figures with the error of the fit. Those still assume that the lag and model are right."
+    )
+    return notes

@@ -1,0 +1,1 @@
+"""One reader for every estimator: file → grid of cells → table → typed columns."""

@@ -1,0 +1,124 @@
+"""Years, seasons and dates as people write them."""
+
+import re
+import unicodedata
+from datetime import date, timedelta
+
+from analysis.reading.grid import Cell
+from analysis.reading.names import month_number
+from analysis.reading.numbers import Column
+
+_EXCEL_EPOCH = date(1899, 12, 30)
+_TIME = re.compile(
+    r"(?i)([T ,]+\d{1,2}:\d\d(:\d\d(\.\d+)?)?\s*([ap]\.?m\.?)?)\s*(z|utc|[+-]\d\d:?\d\d)?$"
+)
+_WEEKDAY = re.compile(r"(?i)^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
+
+Parts = tuple[int, int, int]
+
+
+def year_of(cell: Cell) -> int | None:
+    """A year, or the first year of a season such as 2014/15."""
+    if isinstance(cell, date):
+        return None
+    if isinstance(cell, float):
+        return int(cell) if cell.is_integer() and 0 <= cell < 10_000 else None
+    text = unicodedata.normalize("NFKC", cell).rstrip("*†‡ ")
+    if plain := re.fullmatch(r"[Xx]?([12][., '’]?\d{3}|[1-9]\d{0,3}|0)([.,]00?)?", text):
+        return int(re.sub(r"\D", "", plain[1]))
+    if season := re.fullmatch(r"[Xx]?(\d{4})\s*[/–—_.-]\s*(\d{4}|\d\d?)", text):
+        first, second = int(season[1]), season[2]
+        return first if str(first + 1).endswith(second) else None
+    return None
+
+
+def looks_like_date(cell: Cell) -> bool:
+    return bool(_readings(cell))
+
+
+def dates(column: Column, day_first: bool | None = None) -> list[date]:
+    """A month with no day is its first. The whole column decides between day/month and month/day."""
+    readings = [_readings(cell) for cell in column.cells]
+    for i, found in enumerate(readings):
+        if not found:
+            raise column.error(i, f"{column.shown(i)} is not a date. Write it as 2001-03-25.")
+    orders = {"day": [_valid(r[0]) for r in readings], "month": [_valid(r[-1]) for r in readings]}
+    if day_first is not None:
+        del orders["month" if day_first else "day"]
+    whole = [[day for day in order if day] for order in orders.values() if all(order)]
+    if not whole:
+        i = max(order.index(None) for order in orders.values())
+        raise column.error(i, f"{column.shown(i)} is not a date in the order of the others.")
+    if whole[0] == whole[-1]:
+        return whole[0]
+    # Monthly and yearly series keep one day of the month.
+    steady = [order for order in whole if len({day.day for day in order}) == 1]
+    if len(steady) == 1 and len({day.year for day in steady[0]}) > 1:
+        return steady[0]
+    i = next(i for i, (one, other) in enumerate(zip(*whole, strict=True)) if one != other)
+    raise column.error(
+        i,
+        f"{column.shown(i)} is ambiguous: {whole[0][i]} or {whole[1][i]}? Write dates as "
+        "year-month-day, or give --day-first or --month-first.",
+    )
+
+
+def years_of_dates(column: Column) -> list[int]:
+    """The year needs no choice between day and month."""
+    for i, cell in enumerate(column.cells):
+        if not _readings(cell):
+            raise column.error(i, f"{column.shown(i)} is not a year, or a season such as 2014/15.")
+    return [_readings(cell)[0][0] for cell in column.cells]
+
+
+def _valid(parts: Parts) -> date | None:
+    try:
+        return date(*parts)
+    except ValueError:
+        return None
+
+
+def _readings(cell: Cell) -> list[Parts]:
+    """(year, month, day): one reading, or two with the day-first one first."""
+    if isinstance(cell, date):
+        return [(cell.year, cell.month, cell.day)]
+    text = f"{cell:.10g}" if isinstance(cell, float) else unicodedata.normalize("NFKC", cell)
+    if len(text) > 50:
+        return []
+    text = _WEEKDAY.sub("", _TIME.sub("", text))
+    if packed := re.fullmatch(r"([12]\d{3})(0[1-9]|1[0-2])(\d\d)?", text):
+        return [(int(packed[1]), int(packed[2]), int(packed[3] or 1))]
+    if re.fullmatch(r"[2-5]\d{4}(\.\d+)?", text):
+        return _readings(_EXCEL_EPOCH + timedelta(int(float(text))))
+    if re.fullmatch(r"[\d.,]+", text) and text.count(".") != 2:
+        return []
+    parts = re.findall(
+        r"\d+|[^\W\d_]+", re.sub(r"(?i)(?<=\d)(st|nd|rd|th)\b|\bde\b|[年月日]", " ", text)
+    )
+    digits = [part for part in parts if part.isdecimal()]
+    if named := [part for part in parts if not part.isdecimal()]:
+        month = month_number(named[0])
+        if len(named) > 1 or month is None or not digits or len(digits) > 2:
+            return []
+        if len(digits) == 1:
+            return [(int(digits[0]), month, 1)] if len(digits[0]) == 4 else []
+        day, year = digits[::-1] if len(digits[0]) == 4 else digits
+        return [(_full_year(year), month, int(day))]
+    lengths, values = [len(part) for part in digits], [int(part) for part in digits]
+    if len(digits) == 2 and max(lengths) == 4 and 1 <= min(values) <= 12:
+        return [(max(values), min(values), 1)]
+    if len(digits) != 3 or lengths[1] > 2:
+        return []
+    if lengths[0] == 4 and lengths[2] <= 2:
+        return [(values[0], values[1], values[2])]
+    if lengths[0] > 2 or lengths[2] not in (2, 4):
+        return []
+    year_number = _full_year(digits[2])
+    return [(year_number, values[1], values[0]), (year_number, values[0], values[1])]
+
+
+def _full_year(digits: str) -> int:
+    """Field records are not from the future."""
+    if len(digits) > 2:
+        return int(digits)
+    return int(digits) + (2000 if 2000 + int(digits) <= date.today().year else 1900)

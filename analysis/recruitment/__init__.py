@@ -1,0 +1,1 @@
+"""Stock and recruitment, after del Monte-Luna et al. (2022)."""

@@ -1,0 +1,1 @@
+"""Remigration and sea temperature, after Solow, Bjorndal and Bolten (2002)."""

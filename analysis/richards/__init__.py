@@ -1,0 +1,1 @@
+"""Season totals from a few nights, by the Richards curves of Girondot et al. (2007)."""

@@ -1,0 +1,159 @@
+"""Log densities and their exact gradients, compiled. Every parameter is free on the real line.
+
+S and K trade off strongly, so both models use the curve's width, S × (1 + e^K), in place of S.
+"""
+
+import math
+
+import numpy as np
+from numba import njit
+
+from analysis.inputs import Floats
+
+WIDTH, FLATNESS, NOISE, BASE = range(4)
+SHARED = 4
+
+
+@njit(cache=True)
+def _softplus(x: float) -> float:
+    return max(x, 0.0) + math.log1p(math.exp(-abs(x)))
+
+
+@njit(cache=True)
+def _expit(x: float) -> float:
+    return 0.5 + 0.5 * math.tanh(x / 2)
+
+
+@njit(cache=True)
+def _digamma(x: float) -> float:
+    shift = 0.0
+    while x < 8:
+        shift, x = shift - 1 / x, x + 1
+    w = 1 / (x * x)
+    return shift + math.log(x) - 0.5 / x - w * (1 / 12 - w * (1 / 120 - w / 252))
+
+
+@njit(cache=True)
+def _log_curve(
+    x: float, log_width: float, k: float, printed: bool
+) -> tuple[float, float, float, float]:
+    """ln(M1·M2), and its derivatives by P, by log width and by K."""
+    kappa = math.exp(k)
+    if printed:
+        log_a, a_by_k = math.log(2 * kappa - 1), 2 * kappa / (2 * kappa - 1)
+    else:
+        short = -math.expm1(-kappa * math.log(2))
+        log_a, a_by_k = kappa * math.log(2) + math.log(short), kappa * math.log(2) / short
+    steepness = (1 + kappa) * math.exp(-log_width)
+    z = x * steepness
+    value = -(_softplus(log_a + z) + _softplus(log_a - z)) / kappa
+    late, early = _expit(log_a + z), _expit(log_a - z)
+    by_z = (early - late) / kappa
+    by_k = -value - (late + early) * a_by_k / kappa + by_z * z * kappa / (1 + kappa)
+    return value, -by_z * steepness, -by_z * z, by_k
+
+
+@njit(cache=True, error_model="numpy")
+def count_likelihood(
+    theta: Floats,
+    day: Floats,
+    count: Floats,
+    peak_at: np.ndarray,
+    height_at: np.ndarray,
+    printed: bool,
+) -> tuple[float, Floats]:
+    """Negative binomial counts with mean height × (base + (1 − base) × shape).
+
+    `theta` is log width, K (its log, for the printed form), log size and logit base; then each
+    season's P and each group's log height, at the positions given for each night.
+    """
+    k = math.exp(theta[FLATNESS]) if printed else theta[FLATNESS]
+    size, base = math.exp(theta[NOISE]), _expit(theta[BASE])
+    top, _, _, top_by_k = _log_curve(0.0, theta[WIDTH], k, printed)
+    total, gradient = 0.0, np.zeros(len(theta))
+    for i in range(len(day)):
+        value, by_peak, by_width, by_k = _log_curve(
+            day[i] - theta[peak_at[i]], theta[WIDTH], k, printed
+        )
+        shape = math.exp(value - top)
+        share, y = base + (1 - base) * shape, count[i]
+        log_mean = theta[height_at[i]] + math.log(share)
+        mean = math.exp(log_mean)
+        total += math.lgamma(y + size) - math.lgamma(size) - math.lgamma(y + 1)
+        total += y * (log_mean - math.log(size + mean)) - size * math.log1p(mean / size)
+
+        by_log_mean = size * (y - mean) / (size + mean)
+        by_value = by_log_mean * (1 - base) * shape / share
+        gradient[WIDTH] += by_value * by_width
+        gradient[FLATNESS] += by_value * (by_k - top_by_k) * (k if printed else 1)
+        gradient[NOISE] += (
+            size * (_digamma(y + size) - _digamma(size) - math.log1p(mean / size)) - by_log_mean
+        )
+        gradient[BASE] += by_log_mean * (1 - shape) * base * (1 - base) / share
+        gradient[peak_at[i]] += by_value * by_peak
+        gradient[height_at[i]] += by_log_mean
+    return total, gradient
+
+
+@njit(cache=True, error_model="numpy")
+def hierarchy(theta: Floats, gradient: Floats, members: np.ndarray, at: int) -> float:
+    """Adds the log density of theta[members] ~ Normal(theta[at], exp(theta[at + 1]))."""
+    sd = math.exp(theta[at + 1])
+    total = 0.0
+    for i in members:
+        z = (theta[i] - theta[at]) / sd
+        total -= 0.5 * z * z + theta[at + 1]
+        gradient[i] -= z / sd
+        gradient[at] += z / sd
+        gradient[at + 1] += z * z - 1
+    return total
+
+
+@njit(cache=True, error_model="numpy")
+def report_posterior(
+    theta: Floats,
+    day: Floats,
+    count: Floats,
+    peak_at: np.ndarray,
+    height_at: np.ndarray,
+    largest: Floats,
+) -> tuple[float, Floats]:
+    """The Raine Island report's model, with the Jacobians of these transforms.
+
+    `theta` is log width, log K, the logs of the two SDs; then logit((P − 50) / 50) for each season,
+    and ln(max − 1) for each group. `largest` is each group's largest count.
+    """
+    k, sd, spread = math.exp(theta[FLATNESS]), math.exp(theta[NOISE]), math.exp(theta[BASE])
+    s, pull = math.exp(theta[WIDTH]) / (1 + math.exp(k)), k * _expit(k)
+    gradient = np.zeros(len(theta))
+    # S and K are half-normal with variances 10 and 100, and both SDs exponential with mean 10.
+    total = math.log(s) - s * s / 20 + theta[FLATNESS] - k * k / 200
+    total += theta[NOISE] - sd / 10 + theta[BASE] - spread / 10
+    gradient[WIDTH] = 1 - s * s / 10
+    gradient[FLATNESS] = 1 - k * k / 100 - gradient[WIDTH] * pull
+    gradient[NOISE], gradient[BASE] = 1 - sd / 10, 1 - spread / 10
+    first_height = len(theta) - len(largest)
+    for i in range(SHARED, first_height):
+        total -= _softplus(theta[i]) + _softplus(-theta[i])
+        gradient[i] = 1 - 2 * _expit(theta[i])
+    for i in range(first_height, len(theta)):
+        rise, room = math.exp(theta[i]), (largest[i - first_height] - 1) / spread
+        z, kept = rise / spread - room, 0.5 * math.erfc(-room / math.sqrt(2))
+        total += theta[i] - 0.5 * z * z - theta[BASE] - math.log(kept)
+        gradient[i] = 1 - z * rise / spread
+        gradient[BASE] += (
+            z * z - 1 + room * math.exp(-0.5 * room * room) / math.sqrt(2 * math.pi) / kept
+        )
+    for i in range(len(day)):
+        place = _expit(theta[peak_at[i]])
+        value, by_peak, by_width, by_k = _log_curve(day[i] - 50 - 50 * place, theta[WIDTH], k, True)
+        above = math.exp(theta[height_at[i]] + value)
+        z = (count[i] - 1 - above) / sd
+        total -= 0.5 * z * z + theta[NOISE]
+        by_value = z * above / sd
+        gradient[WIDTH] += by_value * by_width
+        gradient[FLATNESS] += by_value * by_k * k
+        gradient[NOISE] += z * z - 1
+        gradient[peak_at[i]] += by_value * by_peak * 50 * place * (1 - place)
+        gradient[height_at[i]] += by_value
+    return total, gradient

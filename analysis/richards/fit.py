@@ -1,0 +1,170 @@
+"""Estimate whole seasons from a few nights."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from analysis.errors import DataError
+from analysis.inputs import Floats, check_range, choice, generator
+from analysis.reading.numbers import listed
+from analysis.result import Estimate, Result, from_draws, make_result
+from analysis.richards.calendar import Calendar, arrange
+from analysis.richards.curve import FORMS, shape
+
+_MOST_R_HAT = 1.01
+_FEWEST_EFFECTIVE = 400
+
+
+def season(
+    nights: pd.DataFrame,
+    *,
+    bayes: bool = False,
+    model: str = "counts",
+    form: str | None = None,
+    start: str | None = None,
+    end: str | None = None,
+    lengths: Mapping[str, float] | None = None,
+    reference: str | None = None,
+    draws: int = 1000,
+    seed: int = 1,
+) -> Result:
+    """Fit a Richards curve to each sector and season. They share its shape; a season shares its peak.
+
+    Args:
+        nights: a table of `count` by `date` or `day`, and optionally `sector` and `season`.
+        bayes: the hierarchical Bayesian fit, in place of maximum likelihood.
+        model: "counts" (negative binomial), or "report" for the Raine Island report's own, which
+            is Bayesian.
+        form: "textbook", or "printed" as in the report.
+        start, end: the season's first and last day, as "20-Dec". By default it is the whole year.
+        lengths: metres by sector. Counts are then taken to be per 100 m.
+        reference: give ratios only against this sector.
+        draws: for each of four chains.
+    """
+    # Imported here, so that the other estimators do not wait for Numba.
+    from analysis.richards import inference, totals
+    from analysis.richards.models import CountModel, ReportModel
+
+    report = choice("model", model, ("counts", "report")) == "report"
+    form = choice("form", form or FORMS[report], FORMS[report:])
+    check_range("draws", draws, 100, 10_000)
+    calendar, rng = arrange(nights, start, end), generator(seed)
+    sectors = calendar.groups["sector"]
+    metres = _metres(sectors, lengths) if lengths else None
+    reference = reference and _sector(sectors, reference)
+
+    fitted: Any = (ReportModel if report else CountModel)(calendar, form)
+    if bayes or report:
+        drawn, divergences = inference.posterior(fitted, draws, seed)
+        best, warnings = None, []
+    else:
+        best, drawn, warnings = inference.maximum_likelihood(fitted, inference.CHAINS * draws, rng)
+    curves = fitted.curves(drawn)
+    sums = totals.season_sums(calendar, curves, form, rng)
+    table = totals.totals_table(calendar, curves, sums, metres)
+
+    counted = table["flag"] == ""
+    counted |= not counted.any()
+    scale = 1 if metres is None else metres / 100
+    label = "Total" if len(table) == 1 else f"Total of {counted.sum()} sector-seasons"
+    estimates = {"total": from_draws(label, (sums.totals * scale)[:, counted].sum(axis=1))}
+    if len(table) == 1:
+        estimates["peak_day"] = from_draws("Day of the peak", curves.peak[:, 0])
+        estimates["peak_height"] = from_draws("Mean count at the peak", curves.height[:, 0])
+    for name, title in (("s", "S, the breadth (days)"), ("k", "K, the flatness")):
+        estimates[name] = from_draws(title, getattr(curves, name))
+    if best is None:
+        table["r_hat"], table["effective_draws"] = inference.convergence(sums.expected)
+        worst = max(table["r_hat"].max(), inference.convergence(drawn)[0].max())
+        estimates["r_hat"] = Estimate("Largest R-hat", worst)
+        estimates["effective_draws"] = Estimate(
+            "Fewest effective draws of a total", table["effective_draws"].min()
+        )
+        warnings += _sampler_cautions(estimates, divergences, len(drawn))
+    elif np.ptp(curves.k) == 0:
+        estimates["k"] = Estimate("K, the flatness (held: the nights do not fix it)", curves.k[0])
+        estimates["s"] = Estimate("S, the breadth (days), at that K", estimates["s"].value)
+
+    tables = {"totals": table, "curves": sums.daily, "nights": _nights(calendar, curves, form)}
+    if sectors.nunique() > 1:
+        tables["ratios"] = totals.ratios_table(table, sums.totals, reference)
+    settings = {
+        "fit": "maximum likelihood" if best is not None else "Bayesian",
+        "model": model.lower(),
+        "form": form,
+        "start": calendar.start and "{:02}-{:02}".format(*calendar.start),
+        "last_day": calendar.last_day,
+        "draws": draws,
+        "seed": seed,
+    }
+    warnings += _cautions(table, report, lengths is None and sectors.nunique() > 1)
+    return make_result("season", estimates, tables, settings, warnings, [nights])
+
+
+def _sector(sectors: pd.Series, name: str) -> str:
+    for known in sectors:
+        if known.casefold() == name.strip().casefold():
+            return known
+    raise DataError(f"There is no sector {name!r}. There are {listed(list(sectors.unique()), 12)}.")
+
+
+def _metres(sectors: pd.Series, lengths: Mapping[str, float]) -> Floats:
+    given = {_sector(sectors, name): metres for name, metres in lengths.items()}
+    for name in sectors:
+        if name not in given:
+            raise DataError(f"The length of {name} is not given. Give all of them, or none.")
+        check_range(f"The length of {name}", given[name], 0, above=True)
+    return sectors.map(given).to_numpy(float)
+
+
+def _nights(calendar: Calendar, curves: Any, form: str) -> pd.DataFrame:
+    nights, few = calendar.nights, slice(None, None, len(curves.s) // 200 + 1)
+    peak, height, floor = (
+        each[few][:, nights["group"]] for each in (curves.peak, curves.height, curves.floor)
+    )
+    relative = shape(
+        nights["day"].to_numpy() - peak, curves.s[few, None], curves.k[few, None], form
+    )
+    mean = np.median(floor + (height - floor) * relative, axis=0)
+    error = nights["count"] - mean
+    sd = error.std() if curves.size is None else np.sqrt(mean + mean**2 / np.median(curves.size))
+    return nights[["sector", "season", "day", "count"]].assign(fitted=mean, residual=error / sd)
+
+
+def _sampler_cautions(estimates: Mapping[str, Estimate], divergences: int, draws: int) -> list[str]:
+    r_hat, effective = estimates["r_hat"].value, estimates["effective_draws"].value
+    notes = []
+    if not (r_hat <= _MOST_R_HAT and effective >= _FEWEST_EFFECTIVE):
+        notes.append(
+            f"THE SAMPLER HAS NOT CONVERGED (R-hat {r_hat:.3f}, {effective:.0f} effective draws; it "
+            f"needs at most {_MOST_R_HAT} and at least {_FEWEST_EFFECTIVE}). Do not use these "
+            "numbers. Try more --draws."
+        )
+    if divergences > draws / 100:
+        notes.append(
+            f"{divergences} of {draws} steps diverged, so the intervals' tails may be wrong."
+        )
+    return notes
+
+
+def _cautions(table: pd.DataFrame, report: bool, unscaled: bool) -> list[str]:
+    names, notes = table["sector"] + " " + table["season"].astype(str), []
+    for flag, rows in names[table["flag"] != ""].groupby(table["flag"]):
+        notes.append(f"Too little data, with {flag}: {listed(rows.tolist())}.")
+    if notes and (table["flag"] == "").any():
+        notes[-1] += " Those flagged are left out of the overall total."
+    if far := names[(table["outside_surveys"] > 0.5) & (table["flag"] == "")].tolist():
+        notes.append(
+            f"Over half of the total lies before the first night or after the last, and rests on "
+            f"the curve's shape: {listed(far)}."
+        )
+    if report:
+        notes.append(
+            "The report's model centres each prior on the largest count, which uses the data twice "
+            "and makes its intervals too narrow. Use it only to repeat the report."
+        )
+    if unscaled:
+        notes.append("With no lengths, totals and ratios are in the counts' own unit.")
+    return notes
