@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from batch.published import Comparison, gstabm, mose, pva
+from batch.published import Comparison, curves, gstabm, mose, pva
 from batch.workers import Progress
 
-_PARTS = (gstabm.compare, mose.compare, pva.compare)
+_PARTS = (gstabm.compare, mose.compare, pva.compare, curves.compare)
 
 
 def reproduce(

@@ -65,6 +65,8 @@ def read_grid(path: Source, sheet: str | None = None) -> Grid:
     grid = Grid(
         name, _split(lines, separator, name), separator, f"split by {_SEPARATORS[separator]}"
     )
+    if all(len(row.cells) == 1 for row in grid.rows):
+        grid.layout = "one column"
     if code_page:
         grid.layout += f", in code page {code_page} (a guess, which affects only names)"
     if not grid.rows:

@@ -43,7 +43,8 @@ def scan_lags(
     The windows' correlation has no p value: they overlap, so they are not independent.
     """
     usable = np.all([with_index(data, index, lag)["index"].notna() for lag in lags], axis=0)
-    lost = f"Left out, because the index lacks a year they need: {listed(data['year'][~usable].tolist())}."
+    years = listed(data["year"][~usable].tolist())
+    lost = f"Left out, because the index lacks a year they need: {years}."
     if usable.sum() < FEWEST_PAIRS:
         raise DataError(
             f"The time-varying model needs {FEWEST_PAIRS} years. {lost * (~usable).any()}"
@@ -103,5 +104,7 @@ def residual_checks(fit: Any, in_time_order: bool) -> pd.DataFrame:
             fit.resid, fit.model.exog
         )[3]
         if in_time_order:
-            checks["independent (Breusch-Godfrey)"] = diagnostic.acorr_breusch_godfrey(fit, 1)[3]
+            checks["independent (Ljung-Box)"] = diagnostic.acorr_ljungbox(fit.resid, 1)[
+                "lb_pvalue"
+            ].item()
     return pd.DataFrame(checks.items(), columns=["assumption", "p"])

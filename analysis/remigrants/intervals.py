@@ -18,6 +18,7 @@ _LABELS = {
 }
 # A likelihood this close to the best is the same for any practical purpose.
 _AS_GOOD = 0.05
+_CERTAIN = 10
 
 
 def profile_estimates(
@@ -38,11 +39,17 @@ def profile_estimates(
         limits = [likelihood.profile_limit(best, index, end, rise, fixed) for end in ends]
         reached = [end for end, limit in zip(ends, limits, strict=True) if end == limit]
         if index in (BETA0, BETA1):
-            if any(_is_as_good(likelihood, best, index, end, fixed) for end in reached):
+            if any(
+                likelihood.cost_at(best, index, end, fixed) < best.cost + _AS_GOOD
+                for end in reached
+            ):
                 value = math.nan
                 cautions.append(_runs_off(index))
             elif reached:
-                cautions.append(f"The likelihood is flat: {name} has no limit on one side or both.")
+                cautions.append(
+                    f"The likelihood is flat: the interval of {name} runs to infinity, so do not "
+                    "quote its value."
+                )
             limits = [math.nan if limit in reached else limit for limit in limits]
         elif min(abs(value - end) for end in ends) < 1e-6:
             cautions.append(
@@ -54,27 +61,19 @@ def profile_estimates(
         estimates[name] = Estimate(_LABELS[name], *np.multiply([value, *limits], units[index]))
 
     beta0 = estimates["beta0"]
+    if with_sst and np.isnan(estimates["beta1"][2:]).any():
+        # β0 grows with β1, so a far limit only marks where the search for β1 stopped.
+        lower, upper = (math.nan if abs(limit) > _CERTAIN else limit for limit in beta0[2:])
+        estimates["beta0"] = beta0 = beta0._replace(lower=lower, upper=upper)
     if not with_sst or not math.isnan(estimates["beta1"].value):
-        limits = np.where(np.isnan(beta0[2:]), [-np.inf, np.inf], beta0[2:])
+        logits = np.where(np.isnan(beta0[2:]), [-np.inf, np.inf], beta0[2:])
         estimates["two_year_probability"] = Estimate(
-            "Chance that a return takes two years", *special.expit([best.theta[BETA0], *limits])
+            "Chance that a return takes two years", *special.expit([best.theta[BETA0], *logits])
         )
     else:  # Only the temperature of the step is known, and not β0 itself.
         estimates["beta0"] = beta0._replace(value=math.nan)
         cautions = [each for each in cautions if "beta0" not in each and each != _runs_off(BETA0)]
     return estimates, cautions
-
-
-def _is_as_good(
-    likelihood: Likelihood, best: Fit, index: int, end: float, fixed: dict[int, float]
-) -> bool:
-    stretched = best.theta.copy()
-    if index == BETA1 and best.theta[BETA1]:
-        stretched[BETA0] *= end / best.theta[BETA1]
-    return (
-        likelihood.maximise([stretched, best.theta], fixed | {index: end}).cost
-        < best.cost + _AS_GOOD
-    )
 
 
 def _runs_off(index: int) -> str:

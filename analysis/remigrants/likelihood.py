@@ -16,7 +16,7 @@ from analysis.remigrants.model import Parameters
 BETA0, BETA1, SURVIVAL, RECRUITS, SIGMA = range(5)
 # At 60 for each SD of temperature the curve is a step, and a larger slope changes nothing.
 LOWEST = np.array([-100, -60, 0, 0, 1e-4])
-HIGHEST = np.array([100, 60, 1, 20, 20])
+HIGHEST = np.array([100.0, 60, 1, 20, 20])
 
 
 class Fit(NamedTuple):
@@ -52,25 +52,53 @@ class Likelihood:
                 bounds=bounds,
                 factr=1e5,
             )
-            fits.append(Fit(theta, cost))
+            fits.append(Fit(theta.clip(low, high), cost))
         return min(fits, key=lambda fit: fit.cost)
 
     def without_sst(self) -> Fit:
         return self.maximise(starts((0,)), {BETA1: 0})
 
     def with_sst(self, constant: Fit) -> Fit:
-        return self.maximise([constant.theta, *starts((-20, -2, 2, 20))], {})
+        return self.maximise([constant.theta, *starts((-2, 2)), *self._steps()], {})
+
+    def _steps(self) -> list[Floats]:
+        """A steep curve has a local maximum between any two winters. These are the likeliest."""
+        count, two_ago, three_ago, x1, x2 = self.rows.T
+        winters = np.unique(self.rows[:, 3:])
+        cuts = np.tile((winters[1:] + winters[:-1]) / 2, 2)
+        signs = np.repeat([1, -1], len(cuts) // 2)
+        second, third = (signs * (x[:, None] - cuts) > 0 for x in (x1, x2))
+        errors = count - 0.85**2 * two_ago * second.T - 0.85**3 * three_ago * ~third.T
+        return [
+            np.array(
+                [
+                    -slope * signs[i] * cuts[i],
+                    slope * signs[i],
+                    0.85,
+                    errors[i].mean(),
+                    errors[i].std(),
+                ]
+            )
+            for i in np.argsort(errors.std(axis=1))[:2]
+            for slope in (10, HIGHEST[BETA1])
+        ]
+
+    def cost_at(self, best: Fit, index: int, value: float, fixed: dict[int, float]) -> float:
+        others = [] if BETA1 in fixed else self._steps()[1::2]
+        tries = [_moved(theta, index, value) for theta in (best.theta, *others)]
+        return self.maximise(tries, fixed | {index: value}).cost
 
     def profile_limit(
         self, best: Fit, index: int, end: float, rise: float, fixed: dict[int, float]
     ) -> float:
         """Where the profile first rises by `rise` on the way to `end`; or `end` if it never does."""
         nearest = best
+        others = starts((0,)) if BETA1 in fixed else [best.theta, *self._steps()[1::2]]
 
         def excess(value: float) -> float:
             nonlocal nearest
-            spare = starts((0,) if BETA1 in fixed else (best.theta[BETA1],))[:2]
-            nearest = self.maximise([nearest.theta, best.theta, *spare], fixed | {index: value})
+            tries = [_moved(theta, index, value) for theta in (nearest.theta, *others)]
+            nearest = self.maximise([best.theta, *tries], fixed | {index: value})
             return nearest.cost - best.cost - rise
 
         inside = best.theta[index]
@@ -84,6 +112,14 @@ class Likelihood:
                 )
             inside = value
         return end
+
+
+def _moved(theta: Floats, index: int, value: float) -> Floats:
+    """To change one β, scale both, which keeps the temperature at which the curve crosses a half."""
+    moved = theta.copy()
+    if index <= BETA1 and theta[index] * value > 0:
+        moved[:2] *= value / theta[index]
+    return moved
 
 
 def starts(slopes: Iterable[float]) -> list[Floats]:

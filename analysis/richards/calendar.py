@@ -69,9 +69,8 @@ def arrange(nights: pd.DataFrame, start: str | None, end: str | None) -> Calenda
     if last_day > 730:
         raise DataError(f"{source_of(nights)}A season of {last_day} days is past the limit of 730.")
     for night in table[table["day"] > last_day + (not end)].itertuples():
-        raise DataError(
-            f"{source_of(nights)}The night {getattr(night, 'date', night.day)!s:.10} is outside the season."
-        )
+        when = str(getattr(night, "date", night.day))[:10]
+        raise DataError(f"{source_of(nights)}The night {when} is outside the season.")
     keys = ["sector", "season"]
     if table.duplicated([*keys, "day"]).any():
         raise DataError(f"{source_of(nights)}A night is given twice for one sector.")

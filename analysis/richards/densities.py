@@ -12,6 +12,8 @@ from analysis.inputs import Floats
 
 WIDTH, FLATNESS, NOISE, BASE = range(4)
 SHARED = 4
+# Any higher, and a flat line with one spike fits a few nights as well as a season does.
+HIGHEST_BASE = 0.1
 
 
 @njit(cache=True)
@@ -64,11 +66,11 @@ def count_likelihood(
 ) -> tuple[float, Floats]:
     """Negative binomial counts with mean height × (base + (1 − base) × shape).
 
-    `theta` is log width, K (its log, for the printed form), log size and logit base; then each
+    `theta` is log width, K (its log, for the printed form), log size and a logit for the base; then each
     season's P and each group's log height, at the positions given for each night.
     """
     k = math.exp(theta[FLATNESS]) if printed else theta[FLATNESS]
-    size, base = math.exp(theta[NOISE]), _expit(theta[BASE])
+    size, base = math.exp(theta[NOISE]), HIGHEST_BASE * _expit(theta[BASE])
     top, _, _, top_by_k = _log_curve(0.0, theta[WIDTH], k, printed)
     total, gradient = 0.0, np.zeros(len(theta))
     for i in range(len(day)):
@@ -89,7 +91,7 @@ def count_likelihood(
         gradient[NOISE] += (
             size * (_digamma(y + size) - _digamma(size) - math.log1p(mean / size)) - by_log_mean
         )
-        gradient[BASE] += by_log_mean * (1 - shape) * base * (1 - base) / share
+        gradient[BASE] += by_log_mean * (1 - shape) * base * (1 - base / HIGHEST_BASE) / share
         gradient[peak_at[i]] += by_value * by_peak
         gradient[height_at[i]] += by_log_mean
     return total, gradient
@@ -121,7 +123,8 @@ def report_posterior(
     """The Raine Island report's model, with the Jacobians of these transforms.
 
     `theta` is log width, log K, the logs of the two SDs; then logit((P − 50) / 50) for each season,
-    and ln(max − 1) for each group. `largest` is each group's largest count.
+    and u for each group, where max = 1 + SD × softplus(u + (largest count − 1) / SD). So u is close
+    to a standard score, which the sampler can follow however small the SD becomes.
     """
     k, sd, spread = math.exp(theta[FLATNESS]), math.exp(theta[NOISE]), math.exp(theta[BASE])
     s, pull = math.exp(theta[WIDTH]) / (1 + math.exp(k)), k * _expit(k)
@@ -136,18 +139,13 @@ def report_posterior(
     for i in range(SHARED, first_height):
         total -= _softplus(theta[i]) + _softplus(-theta[i])
         gradient[i] = 1 - 2 * _expit(theta[i])
+    rises, by_rise = np.zeros(len(theta)), np.zeros(len(theta))
     for i in range(first_height, len(theta)):
-        rise, room = math.exp(theta[i]), (largest[i - first_height] - 1) / spread
-        z, kept = rise / spread - room, 0.5 * math.erfc(-room / math.sqrt(2))
-        total += theta[i] - 0.5 * z * z - theta[BASE] - math.log(kept)
-        gradient[i] = 1 - z * rise / spread
-        gradient[BASE] += (
-            z * z - 1 + room * math.exp(-0.5 * room * room) / math.sqrt(2 * math.pi) / kept
-        )
+        rises[i] = spread * _softplus(theta[i] + (largest[i - first_height] - 1) / spread)
     for i in range(len(day)):
         place = _expit(theta[peak_at[i]])
         value, by_peak, by_width, by_k = _log_curve(day[i] - 50 - 50 * place, theta[WIDTH], k, True)
-        above = math.exp(theta[height_at[i]] + value)
+        above = rises[height_at[i]] * math.exp(value)
         z = (count[i] - 1 - above) / sd
         total -= 0.5 * z * z + theta[NOISE]
         by_value = z * above / sd
@@ -155,5 +153,13 @@ def report_posterior(
         gradient[FLATNESS] += by_value * by_k * k
         gradient[NOISE] += z * z - 1
         gradient[peak_at[i]] += by_value * by_peak * 50 * place * (1 - place)
-        gradient[height_at[i]] += by_value
+        by_rise[height_at[i]] += z * math.exp(value) / sd
+    for i in range(first_height, len(theta)):
+        room = (largest[i - first_height] - 1) / spread
+        slope, z = _expit(theta[i] + room), rises[i] / spread - room
+        kept = 0.5 * math.erfc(-room / math.sqrt(2))
+        total -= 0.5 * z * z + _softplus(-theta[i] - room) + math.log(kept)
+        gradient[i] = (by_rise[i] * spread - z) * slope + 1 - slope
+        by_room = gradient[i] + z - math.exp(-0.5 * room * room) / math.sqrt(2 * math.pi) / kept
+        gradient[BASE] += by_rise[i] * rises[i] - by_room * room
     return total, gradient

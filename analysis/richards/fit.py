@@ -27,7 +27,7 @@ def season(
     end: str | None = None,
     lengths: Mapping[str, float] | None = None,
     reference: str | None = None,
-    draws: int = 1000,
+    draws: int = 2000,
     seed: int = 1,
 ) -> Result:
     """Fit a Richards curve to each sector and season. They share its shape; a season shares its peak.
@@ -58,13 +58,18 @@ def season(
     fitted: Any = (ReportModel if report else CountModel)(calendar, form)
     if bayes or report:
         drawn, divergences = inference.posterior(fitted, draws, seed)
-        best, warnings = None, []
+        best, warnings = None, list[str]()
     else:
         best, drawn, warnings = inference.maximum_likelihood(fitted, inference.CHAINS * draws, rng)
     curves = fitted.curves(drawn)
     sums = totals.season_sums(calendar, curves, form, rng)
     table = totals.totals_table(calendar, curves, sums, metres)
 
+    if report:  # Its "medians" are sums of daily medians, up to 6% below the medians of the sums.
+        table["total_median"] = table["total"]
+        table["total"] = sums.daily.groupby(["sector", "season"])["median"].sum().to_numpy()
+        if metres is not None:
+            table["sector_total"] = table["total"] * metres / 100
     counted = table["flag"] == ""
     counted |= not counted.any()
     scale = 1 if metres is None else metres / 100

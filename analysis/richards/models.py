@@ -56,19 +56,21 @@ class CountModel(_Model):
         self.printed, span = form == "printed", max(np.ptp(self.day), 14)
         self._limits = self.day.min() - span / 2, self.day.max() + span / 2
         self.hyper = self.heights[-1] + 1
-        # Normal priors: on the shared parameters, then on the mean and log SD of P and of log height.
-        self._has_prior = np.r_[:SHARED, self.hyper : self.hyper + 4]
+        # Normal priors: on the shared parameters, each log height, and the mean and log SD of P.
+        # Heights are not pooled: one green turtle season can have a hundred times another's nests.
         middle = (self.day.min() + self.day.max()) / 2
-        self._prior_mean = np.array([np.log(30), 0, np.log(10), -5, middle, np.log(7), 4, 0])
-        self._prior_sd = np.array([1, 1 if self.printed else 1.5, 1.5, 2, span / 2, 0.6, 4, 0.6])
+        shared = [(np.log(30), 1), (0, 1 if self.printed else 1.5), (np.log(10), 1.5), (-2.5, 1.5)]
+        priors = [*shared, *[(4, 4)] * len(self.heights), (middle, span / 2), (np.log(7), 0.6)]
+        self._has_prior = np.r_[:SHARED, self.heights, self.hyper, self.hyper + 1]
+        self._prior_mean, self._prior_sd = np.array(priors).T
 
     def start(self) -> Floats:
-        """For the likelihood. The posterior has four more."""
-        shared = [np.log(self.spread), 0, np.log(5), -4]
+        """For the likelihood. The posterior has two more."""
+        shared = [np.log(self.spread), 0, np.log(5), -2]
         return np.r_[shared, [self.centre] * len(self.peaks), np.log(self.groups["largest"] + 1)]
 
     def bounds(self) -> list[tuple[float, float]]:
-        shared = [(0.0, 7.0), (-4.0, 1.6 if self.printed else 4.0), (-3.0, 9.0), (-12.0, 2.0)]
+        shared = [(0.0, 7.0), (-4.0, 1.6 if self.printed else 4.0), (-3.0, 9.0), (-10.0, 6.0)]
         return [*shared, *[self._limits] * len(self.peaks), *[(-8.0, 30.0)] * len(self.heights)]
 
     def log_likelihood(self, theta: Floats) -> tuple[float, Floats]:
@@ -77,19 +79,17 @@ class CountModel(_Model):
     def log_posterior(self, theta: Floats) -> tuple[float, Floats]:
         total, gradient = self.log_likelihood(theta)
         total += densities.hierarchy(theta, gradient, self.peaks, self.hyper)
-        total += densities.hierarchy(theta, gradient, self.heights, self.hyper + 2)
         z = (theta[self._has_prior] - self._prior_mean) / self._prior_sd
         gradient[self._has_prior] -= z / self._prior_sd
         return total - 0.5 * z @ z, gradient
 
     def chain_start(self) -> Floats:
-        start = self.start()
-        return np.r_[start, self.centre, np.log(7), start[self.heights].mean(), 0]
+        return np.r_[self.start(), self.centre, np.log(7)]
 
     def curves(self, draws: Floats) -> Curves:
         k = np.exp(draws[:, FLATNESS]) if self.printed else draws[:, FLATNESS]
         height = np.exp(draws[:, self.heights])
-        floor = height * special.expit(draws[:, [BASE]])
+        floor = height * densities.HIGHEST_BASE * special.expit(draws[:, [BASE]])
         s = np.exp(draws[:, WIDTH]) / (1 + np.exp(k))
         return Curves(s, k, self._peak_columns(draws), height, floor, np.exp(draws[:, NOISE]))
 
@@ -112,11 +112,13 @@ class ReportModel(_Model):
     def chain_start(self) -> Floats:
         noise = np.log(self.count.std() / 2 + 1)
         peaks = [special.logit((self.centre - 50) / 50)] * len(self.peaks)
-        return np.r_[np.log(self.spread), 1, noise, noise, peaks, np.log(self._largest + 1)]
+        return np.r_[np.log(self.spread), 1, noise, 2, peaks, np.zeros(len(self.heights))]
 
     def curves(self, draws: Floats) -> Curves:
         k = np.exp(draws[:, FLATNESS])
         s = np.exp(draws[:, WIDTH]) / (1 + np.exp(k))
-        height = 1 + np.exp(draws[:, self.heights] + log_curve(0, s, k, "printed")[:, None])
+        spread = np.exp(draws[:, [BASE]])
+        rise = spread * np.logaddexp(0, draws[:, self.heights] + (self._largest - 1) / spread)
+        height = 1 + rise * np.exp(log_curve(0, s, k, "printed")[:, None])
         peak = 50 + 50 * special.expit(self._peak_columns(draws))
         return Curves(s, k, peak, height, np.ones_like(height), None)

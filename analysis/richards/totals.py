@@ -32,6 +32,7 @@ def season_sums(calendar: Calendar, curves: Curves, form: str, rng: np.random.Ge
     has_floor = surveyed | calendar.is_given
     expected, totals = np.zeros((2, *curves.height.shape))
     unseen, daily = np.zeros(len(calendar.groups)), []
+    thinning = len(expected) // (8000 if curves.size is None else 500) or 1
     for _, groups in calendar.groups.groupby("season_index"):
         peak = curves.peak[:, groups.index[:1]]
         relative = shape(days - peak, curves.s[:, None], curves.k[:, None], form)
@@ -43,7 +44,7 @@ def season_sums(calendar: Calendar, curves: Curves, form: str, rng: np.random.Ge
             if curves.size is not None:
                 others = means[:, ~np.isin(days, nights["day"].round())]
                 totals[:, g] = nights["count"].sum() + _simulated_sum(others, curves.size, rng)
-            median, lower, upper = np.quantile(means[:: len(means) // 500 + 1], LIMITS, axis=0)
+            median, lower, upper = np.quantile(means[::thinning], LIMITS, axis=0)
             within = (days >= group["first_day"]) & (days <= group["last_day"])
             unseen[g] = 1 - median[within].sum() / median.sum()
             labels = {"sector": group["sector"], "season": group["season"], "day": days}

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from turtle_abm.cli import experiments, simulate, viability
+from turtle_abm.cli import curves, experiments, simulate, viability
 from turtle_abm.errors import TurtleError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -19,6 +19,9 @@ app.command()(experiments.sensitivity)
 app.command()(viability.trend)
 app.add_typer(viability.pva, name="pva")
 app.command()(viability.bycatch)
+app.command()(curves.stock_recruit)
+app.command()(curves.remigration)
+app.command()(curves.season)
 app.command()(simulate.reproduce)
 
 

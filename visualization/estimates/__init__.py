@@ -1,13 +1,24 @@
 """The reports on estimators' results."""
 
 from analysis import Result
-from visualization.estimates import bycatch, classical, climate, trend
+from visualization.estimates import (
+    bycatch,
+    classical,
+    climate,
+    recruitment,
+    remigration,
+    season,
+    trend,
+)
 from visualization.page import Page
 
 _PAGES = {
     "trend": trend.page,
     "pva classical": classical.page,
     "pva climate": climate.page,
+    "stock-recruit": recruitment.page,
+    "remigration": remigration.page,
+    "season": season.page,
     "bycatch": bycatch.page,
 }
 

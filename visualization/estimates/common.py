@@ -32,11 +32,13 @@ def chance(share: float) -> str:
 def format_of(name: str) -> Format:
     if name.startswith(("risk", "chance")):
         return chance
+    if name.startswith("p_value") or name == "p":
+        return lambda value: "<0.0001" if value < 1e-4 else rounded(value, 2)
     if name.startswith("ratio"):
         return lambda value: "<0.001" if value < 0.001 else rounded(value, 2 + (value > 0.1))
     if name.endswith(("_change", "deviation", "_share")):
         return percent
-    return whole if name.startswith(("lag", "years_")) else rounded
+    return whole if name.startswith(("lag", "years_", "peak_day")) else rounded
 
 
 def with_range(value: float, lower: float, upper: float, text: Format = rounded) -> str:
@@ -126,11 +128,15 @@ def result_page(
     )
 
 
-def residuals_chart(years: pd.Series, residuals: pd.Series, label: str) -> Chart:
+def residuals_chart(
+    years: pd.Series, residuals: pd.Series, label: str, joined: bool = True
+) -> Chart:
     def draw() -> Figure:
         figure, [[by_year, normal]] = style.panels(1, 2, height=2.7)
         by_year.axhline(0, color=style.GREY, linewidth=0.8)
-        by_year.plot(years, residuals, "o-", color=style.BLUE, markersize=4, linewidth=0.6)
+        by_year.plot(
+            years, residuals, "o-" if joined else "o", color=style.BLUE, markersize=4, linewidth=0.6
+        )
         by_year.set_ylabel(label)
         style.year_axis(by_year, str(years.name).capitalize())
         ordered = np.sort(residuals.dropna())

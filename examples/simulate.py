@@ -1,0 +1,56 @@
+"""Makes the simulated example files. None of them is real data. Usage: python examples/simulate.py"""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import analysis
+
+
+def tables() -> dict[str, pd.DataFrame]:
+    rng = np.random.default_rng(1)
+    years = np.arange(1940, 2021)
+    months = 0.6 * np.sin(2 * np.pi * years / 26)[:, None] + rng.normal(0, 0.5, (len(years), 1))
+    months = (months + rng.normal(0, 0.3, (len(years), 12))).round(2)
+    names = pd.date_range("2001", periods=12, freq="MS").strftime("%b")
+    monthly = pd.DataFrame(months, pd.Index(years, name="year"), names)
+    yearly = monthly.mean(axis=1)
+    winter = (monthly["Dec"] + monthly["Jan"].shift(-1) + monthly["Feb"].shift(-1)) / 3
+
+    seen = np.arange(1991, 2021)
+    nests = np.exp(7 + 0.5 * yearly[seen - 20].to_numpy() + rng.normal(0, 0.15, len(seen)))
+    stock = pd.Series(np.exp(np.linspace(5, 8, len(seen)) + rng.normal(0, 0.6, len(seen))), seen)
+    recruits = analysis.simulate_stock_recruit(
+        stock.round(),
+        ln_a=6,
+        b=0.9,
+        variance=0.05,
+        index=analysis.climate_cycle(yearly, 26),
+        lag=3,
+        gamma1=-0.1,
+    )
+    returns = analysis.simulate_remigration(
+        range(1981, 2021), beta0=0.3, beta1=2.5, survival=0.85, recruits=600, sigma=150, sst=winter
+    )
+    nights = [
+        analysis.simulate_season(
+            height=height, peak_day=70, s=12, start="2019-11-15", days=150, seed=seed
+        )[seed::7].assign(sector=sector)
+        for seed, (sector, height) in enumerate({"North": 80, "South": 30}.items())
+    ]
+    return {
+        "climate": monthly.reset_index(),
+        "nests": pd.DataFrame({"year": seen, "nests": nests.round()}),
+        "lengths": pd.DataFrame({"length": rng.gamma(30, 1.93, 60).round(1)}),
+        "recruits": recruits.round(),
+        "remigration": returns,
+        "nights": pd.concat(nights),
+    }
+
+
+if __name__ == "__main__":
+    for name, table in tables().items():
+        text = table.to_csv(index=False, float_format="%.10g", lineterminator="\n")
+        path = Path(__file__).with_name(f"simulated-{name}.csv")
+        path.write_text(f"# Simulated by examples/simulate.py. Not real data.\n{text}", "utf-8")
