@@ -1,15 +1,27 @@
 """Small scenarios and process helpers that several tests share."""
 
+import os
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import psutil
+import pytest
 
 from turtle_abm import Scenario, TurtleModel, load_scenario
 
 SHORT = {"timeline.years": 40, "timeline.burn_in": 5, "scale": 0.05}
 SHORT_HARVEST = SHORT | {"removals.older.first_year": 15, "removals.older.last_year": 25}
+
+
+def field_data(name):
+    """Other people's data, which the project does not ship. See docs/architecture.md."""
+    default = Path(__file__).parents[2] / "shared" / "data"
+    path = Path(os.environ.get("TURTLE_ABM_DATA", default), name)
+    if not path.exists():
+        pytest.skip(f"the field data {name} is not here")
+    return path
 
 
 def short_harvest(**values):

@@ -39,15 +39,16 @@ def project(start: Any, mu: Any, variance: Any, take: float, normals: Floats) ->
 def yearly_summary(sizes: Floats, threshold: float) -> pd.DataFrame:
     """The geometric mean ("model average"), the middle 95% of runs, and the share below threshold."""
     runs = sizes.shape[1]
-    # Single precision is ample for a summary, and sorts twice as fast.
+    # Single precision is ample for a summary, and twice as fast.
     with np.errstate(over="ignore"):
-        ordered = sizes.astype(np.float32)
-    ordered.sort(axis=1)
-    lower, upper = (ordered[:, math.ceil(share * runs) - 1] for share in (0.025, 0.975))
-    table = pd.DataFrame({"lower": lower, "upper": upper}, dtype=float)
-    table["below"] = [np.searchsorted(year, np.float32(threshold)) / runs for year in ordered]
-    average = np.exp(np.log(ordered, out=ordered).mean(axis=1).astype(float))
-    return table.assign(average=average)[["average", "lower", "upper", "below"]]
+        single = sizes.astype(np.float32)
+    below = np.count_nonzero(single < threshold, axis=1) / runs
+    limits = {}
+    for name, share in (("lower", 0.025), ("upper", 0.975)):
+        single.partition(place := math.ceil(share * runs) - 1, axis=1)
+        limits[name] = single[:, place].astype(float)
+    average = np.exp(np.log(single, out=single).mean(axis=1).astype(float))
+    return pd.DataFrame({"average": average, **limits, "below": below})
 
 
 def outcome(summary: pd.DataFrame, start: float, threshold: float) -> dict[str, Any]:

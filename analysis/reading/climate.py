@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -44,6 +45,9 @@ def read_climate(
         table = turned(table_in(grid, [column]))
         times = _times(table, day_first)
         series = {table.headings[i]: table.column(i) for i in _index_columns(table, column)}
+        if "month" not in times and len(series) > 2 and all(map(month_number, series)):
+            times, cells = _stacked(times, series)
+            series = {grid.name.split(".")[0]: cells}
     first = next(iter(series.values()))
     for i in np.flatnonzero(times.duplicated()):
         earlier = first.places[int((times == times.iloc[i]).all(axis=1).argmax())]
@@ -103,6 +107,15 @@ def _twelve_months(grid: Grid, codes: list[str]) -> tuple[Table, pd.DataFrame, C
     layout = f"{grid.layout}, a row of months for each year"
     table = Table(grid.name, [], rows, grid.separator, layout, warnings=grid.warnings)
     return table, pd.DataFrame(times, columns=["year", "month"]), column
+
+
+def _stacked(years: pd.DataFrame, months: dict[str, Column]) -> tuple[pd.DataFrame, Column]:
+    """Some months, or all in another order, each in a column of its own."""
+    times = pd.concat([years.assign(month=month_number(name)) for name in months])
+    first = next(iter(months.values()))
+    cells = [cell for column in months.values() for cell in column.cells]
+    stacked = replace(first, heading="index", places=first.places * len(months), cells=cells)
+    return times.reset_index(drop=True), stacked
 
 
 def _times(table: Table, day_first: bool | None) -> pd.DataFrame:

@@ -61,6 +61,8 @@ def read_grid(path: Source, sheet: str | None = None) -> Grid:
     if all(re.fullmatch(r'("([^"]|"")*")?', line) for line in lines):
         lines = [line[1:-1].replace('""', '"') for line in lines]
     lines = ["" if re.fullmatch(r"[\s|:+=-]*|```\w*", line) else line for line in lines]
+    # Columns pasted from a web page are lined up with no-break spaces.
+    lines = [line if re.search(r"[ \t;,|]", line) else line.replace("\xa0", " ") for line in lines]
     separator = _separator(lines)
     grid = Grid(
         name, _split(lines, separator, name), separator, f"split by {_SEPARATORS[separator]}"

@@ -95,6 +95,9 @@ def table_in(grid: Grid, wanted: Sequence[str | None] = ()) -> Table:
     table.skipped = [row.place for row in (*rows[:first], *body) if row.place not in places]
     if not kept:
         raise DataError(f"{grid.name}: there are no rows under the header ({rows[first].place}).")
+    if all(len(row.cells) == 1 for row in kept):  # A spoilt number here looks like any note.
+        lost = [r.place for r in body if r.place not in places and not is_missing(r.cells[0])]
+        table.warnings += [f"{grid.name}: left out, as not numbers: {listed(lost)}."] * bool(lost)
     header = _align(table, header)
     table.headings = [_heading(cell, i) for i, cell in enumerate(header)]
     return table
@@ -141,8 +144,13 @@ def _without_empty_margin(rows: list[Row]) -> list[Row]:
     ]
 
 
+def _is_comment(cell: Cell) -> bool:
+    """A spreadsheet's #DIV/0! and #N/A are not."""
+    return str(cell).startswith("#") and not re.fullmatch(r"#(N/[AD]|\S+[!?])", str(cell))
+
+
 def _is_data(row: Row) -> bool:
-    return not str(row.cells[0]).startswith("#") and any(map(_is_value, row.cells))
+    return not _is_comment(row.cells[0]) and any(map(_is_value, row.cells))
 
 
 def _starts_data(rows: list[Row], i: int) -> bool:
@@ -187,7 +195,7 @@ def _data_rows(body: list[Row], header: list[Cell], across: bool) -> list[Row]:
             return False
         named = words(first) if not first[0].isdigit() else []
         is_total = 0 < len(named) < 3 and not _TOTALS.isdisjoint(named)
-        return first.startswith("#") or row.cells == header or (is_total and len(body) > 1)
+        return _is_comment(first) or row.cells == header or (is_total and len(body) > 1)
 
     rows = [row for row in body if not is_aside(row)]
     rows = [row for row in rows if any(map(_is_value, row.cells)) or _has_stray_digit(row)]

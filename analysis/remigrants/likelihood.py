@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 from itertools import product
 from typing import NamedTuple
 
@@ -95,6 +96,7 @@ class Likelihood:
         nearest = best
         others = starts((0,)) if BETA1 in fixed else [best.theta, *self._steps()[1::2]]
 
+        @cache  # Each fit starts from the one before, so a second try could change sign.
         def excess(value: float) -> float:
             nonlocal nearest
             tries = [_moved(theta, index, value) for theta in (nearest.theta, *others)]

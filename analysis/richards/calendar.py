@@ -115,7 +115,7 @@ def _month_and_day(text: str) -> tuple[int, int]:
 
 def _quietest_day(days: pd.Series, counts: pd.Series) -> tuple[int, int]:
     """The first night of a single year's survey; or else half a year from the centre of the counts."""
-    angle = np.angle((counts * np.exp(2j * np.pi * days.dt.dayofyear / 365)).sum())
+    angle = np.angle((counts * np.exp(2j * np.pi * days.dt.day_of_year / 365)).sum())
     opposite = date(_COMMON_YEAR, 1, 1) + timedelta(round(angle / (2 * np.pi) * 365 + 181.5) % 365)
     first, last = days.min().date(), days.max().date()
     ahead = (opposite - first.replace(year=_COMMON_YEAR, day=min(first.day, 28))).days % 365

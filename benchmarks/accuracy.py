@@ -1,0 +1,143 @@
+"""How often 95% intervals hold the truth, on simulated data with known parameters.
+
+Usage: python benchmarks/accuracy.py [STUDY ...]. The tables in docs/accuracy.md come from it.
+Each study is a function from a seed to {row: share or truth value}.
+"""
+
+import sys
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+import analysis
+from batch.workers import run_tasks, worker_count
+
+Rows = dict[str, float]
+
+
+def holds(estimate: analysis.result.Estimate, truth: float) -> bool:
+    """A limit that is NaN is infinite."""
+    return not (estimate.lower > truth or estimate.upper < truth)
+
+
+def wandering(rng: np.random.Generator, process: float, noise: float) -> pd.Series:
+    """30 counts of a population with μ = −0.02, from the SDs of real change and of noise."""
+    logs = 8 + np.cumsum(rng.normal(-0.02, process, 30)) + rng.normal(0, noise, 30)
+    return pd.Series(np.exp(logs), range(1991, 2021))
+
+
+def trend(seed: int) -> Rows:
+    rng, rows = np.random.default_rng(seed), {}
+    for name, process in (("noise only", 0), ("noise and real change", 0.1)):
+        result = analysis.trend(wandering(rng, process, 0.3), seed=seed)
+        rows |= {f"{name}: {k}": holds(result[k], -0.02) for k in ("trend", "trend_state_space")}
+    return rows
+
+
+def classical(seed: int) -> Rows:
+    rng, rows = np.random.default_rng(seed), {}
+    risk = special.ndtr((np.log(0.5) + 0.02 * 30) / (0.1 * np.sqrt(30)))
+    for name, noise, years in (
+        ("no noise", 0, 1),
+        ("noise", 0.3, 1),
+        ("noise, 4-year sum", 0.3, 4),
+    ):
+        counts = wandering(rng, 0.1, noise)
+        result = analysis.pva_classical(counts, running_sum=years, years=30, runs=2000, seed=seed)
+        truths = {"mu": -0.02, "variance": 0.01, "risk": risk}
+        truths |= {"mu_state_space": -0.02, "variance_state_space": 0.01} if years == 1 else {}
+        rows |= {f"{name}: {key}": holds(result[key], truth) for key, truth in truths.items()}
+    return rows
+
+
+def slow_index(rng: np.random.Generator) -> pd.Series:
+    values = np.zeros(140)
+    for i in range(1, len(values)):
+        values[i] = 0.6 * values[i - 1] + rng.normal(0, 0.8)
+    return pd.Series(values, range(1901, 2041))
+
+
+def climate(seed: int) -> Rows:
+    rng, years = np.random.default_rng(seed), np.arange(1991, 2041)
+    index = slow_index(rng)
+    logs = pd.Series(7 + 0.4 * index[years - 20].to_numpy() + rng.normal(0, 0.25, 50), years)
+    result = analysis.pva_climate(np.exp(logs.loc[:2020]), index.loc[:2020], trials=19, seed=seed)
+    ahead = result.tables["projection"].set_index("year").loc[2030]
+    unrelated = np.exp(7 + 0.3 * slow_index(rng).loc[1991:2020])
+    null = analysis.pva_climate(unrelated, index.loc[:2020], trials=99, seed=seed)
+    slope = null["beta_index"]
+    return {
+        "lag found": result["lag"].value == 20,
+        "beta_index": holds(result["beta_index"], 0.4),
+        "count in 10 years, as published": ahead["lower"] <= np.exp(logs[2030]) <= ahead["upper"],
+        "count in 10 years, with the error of the fit": (
+            ahead["lower_uncertain"] <= np.exp(logs[2030]) <= ahead["upper_uncertain"]
+        ),
+        "false alarms, by the slope's interval": not holds(slope, 0),
+        "false alarms, by p_value": null["p_value"].value <= 0.05,
+    }
+
+
+def recruitment(seed: int) -> Rows:
+    rng = np.random.default_rng(seed)
+    index, stock = slow_index(rng), pd.Series(np.exp(rng.normal(6, 1, 37)), range(1984, 2021))
+    curve = {"ln_a": 6, "b": 0.9, "variance": 0.05}
+    plain = analysis.simulate_stock_recruit(stock, **curve, seed=seed)
+    forced = analysis.simulate_stock_recruit(
+        stock, **curve, index=index, lag=3, beta1=0.5, gamma1=-0.1, seed=seed
+    )
+    constant, varying = analysis.stock_recruit(plain), analysis.stock_recruit(forced, index, lags=3)
+    truths = {"beta0": 6, "beta1": 0.5, "gamma0": 0.9, "gamma1": -0.1}
+    return (
+        {key: holds(constant[key], truth) for key, truth in curve.items()}
+        | {key: holds(varying[key], truth) for key, truth in truths.items()}
+        | {"false alarms": analysis.stock_recruit(plain, index)["p_value"].value <= 0.05}
+    )
+
+
+def remigration(seed: int) -> Rows:
+    years, rows = range(1981, 2021), {}
+    sst = pd.Series(np.random.default_rng(seed).normal(0, 0.5, 40), years)
+    sst -= sst.iloc[1:-1].mean()
+    for slope in (0, 2.5):
+        truths = {"beta0": 0.3, "beta1": slope, "survival": 0.85, "recruits": 600, "sigma": 150}
+        counts = analysis.simulate_remigration(years, **truths, sst=sst, seed=seed)
+        result = analysis.remigration(counts, sst, bootstrap=19, forecast=0, seed=seed)
+        if slope:
+            rows |= {key: holds(result[key], truth) for key, truth in truths.items()}
+        else:
+            rows["false alarms, by bootstrap"] = result["p_value"].value <= 0.05
+            rows["false alarms, by χ²"] = result["p_value_chi_squared"].value <= 0.05
+    return rows
+
+
+def season(seed: int, bayes: bool = False) -> Rows:
+    nights = analysis.simulate_season(height=60, peak_day=90, s=14, days=182, seed=seed)
+    result = analysis.season(
+        nights[seed % 7 :: 7], start="1-Jan", end="1-Jul", bayes=bayes, draws=500, seed=seed
+    )
+    truths = {"total": nights["count"].sum(), "peak_day": 90, "peak_height": 60}
+    rows: Rows = {key: holds(result[key], truth) for key, truth in truths.items()}
+    return rows | {"total / truth": result["total"].value / truths["total"]}
+
+
+STUDIES: dict[str, tuple[Callable[[int], Rows], int]] = {
+    "trend": (trend, 400),
+    "classical": (classical, 400),
+    "climate": (climate, 400),
+    "recruitment": (recruitment, 400),
+    "remigration": (remigration, 300),
+    "season": (season, 400),
+    "season-bayes": (lambda seed: season(seed, bayes=True), 150),
+}
+
+if __name__ == "__main__":
+    for study in sys.argv[1:] or STUDIES:
+        trial, count = STUDIES[study]
+        workers = worker_count(None, tasks=count, run_bytes=0)
+        table = pd.DataFrame(rows for _, rows in run_tasks(trial, range(1, count + 1), workers))
+        print(f"{study}, {count} data sets")
+        for row, values in table.astype(float).items():
+            print(f"  {row:50} {values.mean():6.1%} ± {values.sem():.1%}", flush=True)
