@@ -40,7 +40,9 @@ def main(arguments: list[str]) -> int:
         sys.exit(__doc__)
     if arguments[0] == "test":
         install("[dev]")
-        return subprocess.call([PROGRAMS / "pytest", "-n", "auto", *arguments[1:]], cwd=ROOT)
+        return subprocess.call(
+            [PROGRAMS / "pytest", "-n", "auto", "--dist", "loadgroup", *arguments[1:]], cwd=ROOT
+        )
     install("")
     return subprocess.call([PROGRAMS / "turtle-abm", *arguments])
 

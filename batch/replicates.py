@@ -186,8 +186,10 @@ def _replicate(
 
 
 def labelled_years(model: "TurtleModel") -> pd.DataFrame:
-    """A finished model's years, with its replicate and phases, and the main columns first."""
-    columns = {"replicate": model.replicate, "phase": model.parameters.phases(), **model.years()}
+    """A model's years so far, with its replicate and phases, and the main columns first."""
+    years = model.years()
+    phases = model.parameters.phases()[: len(years)]
+    columns = {"replicate": model.replicate, "phase": phases, **years}
     return pd.DataFrame(dict.fromkeys(_FIRST_COLUMNS) | columns)
 
 

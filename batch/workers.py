@@ -56,7 +56,7 @@ def run_tasks(
         yield from ((task, function(task)) for task in tasks)
         return
     pool = loky.ProcessPoolExecutor(
-        workers, initializer=_follow_parent, initargs=(os.getpid(),), env=_ONE_THREAD
+        workers, initializer=follow_parent, initargs=(os.getpid(),), env=_ONE_THREAD
     )
 
     def submit(task: Task) -> Future[Result]:
@@ -104,7 +104,7 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _follow_parent(parent: int) -> None:
+def follow_parent(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def leave_with_parent() -> Any:

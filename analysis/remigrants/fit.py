@@ -106,7 +106,7 @@ def remigration(
             "likelihood_ratio": Estimate("Likelihood ratio for the SST", ratio),
             "p_value": Estimate("p, by parametric bootstrap", p),
             "p_value_chi_squared": Estimate(
-                "p, by χ² as published", special.chdtrc(1, max(ratio, 0))
+                "p, by χ² as published (often too small)", special.chdtrc(1, max(ratio, 0))
             ),
         }
         tables["curve"] = _curve(x[winters], theta, likelihood.natural(refits))

@@ -7,10 +7,11 @@ from typing import Annotated
 
 import typer
 
-from turtle_abm.cli import curves, experiments, simulate, viability
+from turtle_abm.cli import browser, curves, experiments, simulate, viability
 from turtle_abm.errors import TurtleError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command()(browser.view)
 app.command()(simulate.run)
 app.command()(simulate.scenarios)
 app.command()(experiments.mose)

@@ -1,0 +1,122 @@
+"""Long work, in a process of its own, so that it can be cancelled and holds up no one else."""
+
+import multiprocessing
+import os
+import pickle
+import shutil
+import tempfile
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from analysis import DataError
+from batch.workers import follow_parent
+from turtle_abm.errors import TurtleError
+from visualization.app.limits import ELSEWHERE, LONGEST_JOB
+
+# A fork server imports the libraries once, so that each job starts at once.
+_FORKS = "forkserver" in multiprocessing.get_all_start_methods()
+_CONTEXT: Any = multiprocessing.get_context("forkserver" if _FORKS else "spawn")
+_RESULT = ".result"
+_AT_ONCE = min(os.cpu_count() or 1, 4)
+
+_lock = threading.RLock()
+_unfinished: list["Job"] = []
+
+
+def warm_up() -> None:
+    if _FORKS:
+        from multiprocessing import forkserver
+
+        heavy = ["visualization.app.work", "turtle_abm.model", "statsmodels.api"]
+        _CONTEXT.set_forkserver_preload(heavy)
+        forkserver.ensure_running()
+
+
+def cancel_all() -> None:
+    for job in list(_unfinished):
+        job.cancel()
+
+
+class Job:
+    """Calls `work(progress, *arguments)` in an empty folder, once a core is free.
+
+    Nothing runs in the server but `poll`, which a visitor's page calls while it waits.
+    """
+
+    def __init__(self, work: Callable[..., Any], *arguments: Any) -> None:
+        self.result: Any = None
+        self.error = ""
+        self.done = False
+        self._call: tuple[Any, ...] = (work, arguments)
+        self._share = _CONTEXT.RawValue("d", 0)
+        self._process: Any = None
+        with _lock:
+            _unfinished.append(self)
+        self.poll()
+
+    @property
+    def is_waiting(self) -> bool:
+        return self._process is None and not self.done
+
+    @property
+    def share(self) -> float:
+        return self._share.value
+
+    def poll(self) -> None:
+        """Collect whatever has finished, and start whatever has waited longest, for everyone."""
+        with _lock:
+            for job in [job for job in _unfinished if not job.is_waiting]:
+                job._collect()
+            for job in _unfinished[:_AT_ONCE]:
+                if job.is_waiting:
+                    job._start()
+
+    def cancel(self, reason: str = "Cancelled.") -> None:
+        with _lock:
+            if not self.done:
+                self._end(None, reason)
+
+    def _start(self) -> None:
+        self._folder, self._began = tempfile.mkdtemp(prefix="turtle-abm-"), time.monotonic()
+        arguments = (self._folder, os.getpid(), self._share, *self._call)
+        self._process = _CONTEXT.Process(target=_run, args=arguments, daemon=True)
+        self._process.start()
+
+    def _collect(self) -> None:
+        if self._process.exitcode == 0:
+            # Only our own process writes this file: an upload's name cannot start with a dot.
+            self._end(*pickle.loads(Path(self._folder, _RESULT).read_bytes()))
+        elif self._process.exitcode is not None:
+            self._end(None, "The work stopped unexpectedly, perhaps for lack of memory.")
+        elif time.monotonic() - self._began > LONGEST_JOB:
+            self._end(None, f"This was stopped after {LONGEST_JOB // 60} minutes. {ELSEWHERE}")
+
+    def _end(self, result: Any, error: str) -> None:
+        if self._process is not None:
+            self._process.kill()
+            self._process.join()
+            shutil.rmtree(self._folder, ignore_errors=True)
+        self.result, self.error, self.done, self._call = result, error, True, ()
+        _unfinished.remove(self)
+
+
+def _run(folder: str, server: int, share: Any, work: Callable[..., Any], arguments: Any) -> None:
+    follow_parent(server)
+    os.chdir(folder)
+    tempfile.tempdir = folder
+
+    def progress(done: int, total: int) -> None:
+        share.value = done / total
+
+    try:
+        outcome = work(progress, *arguments), ""
+    except (TurtleError, DataError) as error:
+        outcome = None, str(error)
+    except Exception:
+        traceback.print_exc()
+        outcome = None, "Something went wrong. The window that runs turtle-abm has the details."
+    Path(_RESULT).write_bytes(pickle.dumps(outcome))

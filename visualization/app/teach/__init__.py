@@ -1,0 +1,1 @@
+"""The Lessons page, and the lessons that come with it."""

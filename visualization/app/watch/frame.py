@@ -1,0 +1,183 @@
+"""What the Watch page draws for the year shown: the picture, and the charts."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from analysis import adults_from_nesters
+from turtle_abm.environment import mean_breeding_probability
+from turtle_abm.life_history import Floats
+from visualization.app import charts
+from visualization.app.charts import Option, panel
+from visualization.app.watch.run import Life, LiveRun
+from visualization.style import COLOURS
+
+_STAGES = {
+    "hatchlings": "Hatchling",
+    "pelagic_juveniles": "Pelagic",
+    "neritic_juveniles": "Neritic",
+    "subadults": "Sub-adult",
+    "adults": "Adult",
+}
+_COLUMNS = (*_STAGES, "nesters", "neophytes", "observed_nesters", "neophyte_share")
+_PINNED = ("adults", "nesters", "neophyte_share")
+
+
+@dataclass(frozen=True)
+class Pinned:
+    name: str
+    columns: dict[str, Floats]
+
+    @classmethod
+    def of(cls, run: LiveRun) -> Self:
+        columns = {name: run.column(name).copy() for name in _PINNED}
+        return cls(f"{run.scenario.name}, seed {run.seed}", columns)
+
+
+def _window(run: LiveRun) -> tuple[int, int]:
+    """The burn-in while it lasts, and then the reported years."""
+    timeline = run.scenario.timeline
+    return (
+        (1, timeline.burn_in)
+        if run.year < timeline.burn_in
+        else (max(1, timeline.burn_in), timeline.years)
+    )
+
+
+def picture(run: LiveRun) -> dict[str, Any]:
+    """Counts, and what a mark stands for. That stays put while the numbers fall."""
+    now = {name: np.nan_to_num(run.column(name)[run.year - 1]) for name in _COLUMNS}
+    past = {name: run.column(name)[_window(run)[0] - 1 :] for name in _STAGES}
+
+    def each(marks: int, *names: str) -> int:
+        least = max(1, np.sum([past[name] for name in names], axis=0).max() / marks)
+        power = 10 ** math.floor(math.log10(least))
+        return next(step * power for step in (1, 2, 5, 10) if step * power >= least)
+
+    return {
+        "year": run.year,
+        "latest": run.latest,
+        "last": run.last,
+        "burnIn": run.scenario.timeline.burn_in,
+        "phase": run.scenario.phases()[run.year - 1],
+        "counts": now,
+        "colours": COLOURS,
+        "each": {
+            "young": each(200, "hatchlings", "pelagic_juveniles"),
+            "growing": each(130, "neritic_juveniles", "subadults"),
+            "adult": each(280, "adults"),
+        },
+    }
+
+
+def panels(run: LiveRun, pinned: Pinned | None) -> list[Option]:
+    first, last = _window(run)
+    years = np.arange(first, run.year + 1)
+    shown = {name: run.column(name)[first - 1 : run.year] for name in _COLUMNS}
+    removals = [r for r in run.scenario.removals.values() if r.share or r.number]
+    spans = [(max(r.first_year, first), min(r.last_year, last)) for r in removals]
+
+    def line(name: str, label: str, **stroke: Any) -> Option:
+        return charts.line(label, years, shown[name], COLOURS[name], **stroke)
+
+    def chart(series: list[Option], up: str, pin: str = "", **y: Any) -> Option:
+        if pinned and pin:
+            old = pinned.columns[pin][first - 1 : last]
+            before = range(first, first + len(old))
+            series.append(charts.line("Pinned", before, old, "#aaa", width=1.5) | {"z": 1})
+        x = {"min": first, "max": last, "interval": _tick(last - first)}
+        return charts.chart(series, "Year", up, x=x, y=y, shaded=[s for s in spans if s[0] <= s[1]])
+
+    scenario, seen = run.scenario, COLOURS["observed_nesters"]
+    implied = adults_from_nesters(
+        shown["observed_nesters"],
+        breeding_probability=float(f"{mean_breeding_probability(scenario.breeding):.2g}"),
+        detection=scenario.monitoring.detection,
+    )
+    abundance = [
+        charts.line("From the beach", years, implied, seen, width=1),
+        line("adults", "True"),
+    ]
+    nesters = [line("nesters", "All", width=1.5), line("observed_nesters", "Seen", width=1)]
+    stages = [
+        charts.line(label, years, np.where(shown[name], shown[name], np.nan), COLOURS[name])
+        for name, label in _STAGES.items()
+    ]
+    share = [line("neophyte_share", "This run", width=1.5)]
+    return [
+        panel("Adults, and what the survey implies", chart(abundance, "Females", "adults")),
+        panel("Nesters", chart(nesters, "Females", "nesters")),
+        panel("Neophytes (first-time nesters)", chart(share, "Share of nesters", "neophyte_share")),
+        panel("Stages", chart(stages, "Females (log scale)", type="log")),
+        panel("Age pyramid", _pyramid(run)),
+        _life(run.life, run.year),
+    ]
+
+
+def _tick(span: int) -> int:
+    return next(step for step in (1, 2, 5, 10, 25, 50, 100, 250) if span / step <= 7)
+
+
+def _pyramid(run: LiveRun) -> Option:
+    """Each side has its own scale, as immature turtles far outnumber adults."""
+    immature, adults = run.ages().tolist()
+    stages = run.scenario.stages
+    starts = [stages.pelagic_age, stages.neritic_age, stages.subadult_age]
+    colours = [
+        COLOURS[list(_STAGES)[i]] for i in np.searchsorted(starts, range(len(adults)), "right")
+    ]
+    young = [
+        {"value": n, "itemStyle": {"color": c}} for n, c in zip(immature, colours, strict=True)
+    ]
+    bars = {"type": "bar", "barCategoryGap": 0}
+    ages = {"type": "category", "data": list(range(len(adults))), "axisTick": {"show": False}}
+    edges = {"top": 10, "bottom": 38}
+    return charts.chart([], "", "") | {
+        "grid": [edges | {"left": 52, "right": "46%"}, edges | {"left": "54%", "right": 16}],
+        "xAxis": [
+            charts.axis("Immature females", 23, inverse=True, splitNumber=2),
+            charts.axis("Adult females", 23, gridIndex=1, splitNumber=2),
+        ],
+        "yAxis": [
+            charts.axis(
+                "Age (years)", 32, **ages, axisLabel={"interval": 19}, axisLine={"show": False}
+            ),
+            ages | {"gridIndex": 1, "axisLabel": {"show": False}},
+        ],
+        "series": [
+            bars | {"name": "Immature", "data": young},
+            bars
+            | {
+                "name": "Adult",
+                "data": adults,
+                "color": COLOURS["adults"],
+                "xAxisIndex": 1,
+                "yAxisIndex": 1,
+            },
+        ],
+    }
+
+
+def _life(life: Life | None, year: int) -> Option:
+    nestings = {y: nests for y, nests in life.nestings.items() if y <= year} if life else {}
+    if not life or not nestings:
+        return panel("One female", None, "Choose “Follow a female” to watch one adult's life.")
+    first, seasons = min(nestings), len(nestings)
+    dead = life.died is not None and life.died <= year
+    end = life.died if life.died and dead else year
+    note = (
+        f"Hatched in year {life.hatched}, and first nested at {first - life.hatched}. "
+        f"{'Died at' if dead else 'Now'} {end - life.hatched}, after {seasons} "
+        f"season{'s' * (seasons > 1)}."
+    )
+    ages = range(first - life.hatched, max(end, first + 20) - life.hatched + 1)
+    nests = [nestings.get(life.hatched + age, math.nan) for age in ages]
+    bars = {"type": "bar", "name": "Nests", "color": COLOURS["nesters"], "barMinHeight": 2}
+    bars["data"] = [n for _, n in charts.points(ages, nests)]
+    x = {"type": "category", "data": list(ages)}
+    option = charts.chart(
+        [bars], "Her age (years)", "Nests", x=x, y={"minInterval": 1, "nameGap": 30}
+    )
+    return panel(f"Female {life.turtle}", option, note)

@@ -1,0 +1,78 @@
+"""The jobs that visitors can ask for. Each runs in an empty folder, and gives an `Outcome`."""
+
+import shutil
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import batch
+from analysis import Result
+from batch import folders
+from batch.workers import Progress
+from turtle_abm.scenario import Scenario
+from visualization.app.estimators import METHODS, Upload
+from visualization.reports import Reportable, page_for
+
+_FOLDER = Path(".out")
+_LOADERS: dict[str, Any] = {
+    "run": batch.Replicates.load,
+    "sweep": batch.Sweep.load,
+    "mose": batch.Mose.load,
+    "sensitivity": batch.Sensitivity.load,
+}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`table` is a sweep's summary over its `axes`, or the MoSE's scores. `archive` is a zip."""
+
+    html: str
+    archive: bytes = b""
+    kind: str = ""
+    table: pd.DataFrame | None = None
+    axes: list[str] = field(default_factory=list)
+
+
+def sweep(progress: Progress, keys: dict[str, Any]) -> Outcome:
+    return _kept(batch.run_sweep(keys, out=_FOLDER, workers=1, progress=progress))
+
+
+def mose(progress: Progress, scenario: Scenario, options: dict[str, Any]) -> Outcome:
+    return _kept(batch.run_mose(scenario, **options, out=_FOLDER, workers=1, progress=progress))
+
+
+def stored(progress: Progress, folder: Path) -> Outcome:
+    try:
+        load = _LOADERS.get(folders.read_record(folder)["command"], batch.load_result)
+        return _outcome(load(folder))
+    except folders.FolderError as error:  # Visitors need not know where the server keeps things.
+        raise folders.FolderError(str(error).replace(str(folder), folder.name)) from None
+
+
+def estimate(
+    progress: Progress, method: str, data: Any, index: Upload | None, options: dict[str, Any]
+) -> Outcome:
+    return _saved(METHODS[method].run(data, index, options))
+
+
+def _saved(result: Result) -> Outcome:
+    batch.save_result(result, _FOLDER)
+    return _kept(result)
+
+
+def _kept(result: Reportable) -> Outcome:
+    outcome = _outcome(result)
+    (_FOLDER / "report.html").write_text(outcome.html, encoding="utf-8")
+    archive = Path(shutil.make_archive(".archive", "zip", _FOLDER)).read_bytes()
+    return replace(outcome, archive=archive)
+
+
+def _outcome(result: Reportable) -> Outcome:
+    html = page_for(result).html()
+    if isinstance(result, batch.Sweep):
+        return Outcome(html, kind="sweep", table=result.summary, axes=[*result.design["settings"]])
+    if isinstance(result, batch.Mose):
+        return Outcome(html, kind="mose", table=result.scores.query("score == 'percent_error'"))
+    return Outcome(html)
