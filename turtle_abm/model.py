@@ -42,7 +42,7 @@ class TurtleModel(mesa.Model):
         rules: your own turtles, breeding, removals or sampling.
         history: keep every nesting of every female, for `nesting_history()`.
         rng: a whole number to use when `run_seed` is not given, as Mesa passes it.
-        **values: parameters to change, by dotted key: `**{"survival.adult": 0.9}`.
+        **kwargs: parameters to change, by dotted key: `**{"survival.adult": 0.9}`.
     """
 
     #: More columns for the DataCollector, in Mesa's form. Set them in a subclass.
@@ -59,8 +59,9 @@ class TurtleModel(mesa.Model):
         rules: Rules | None = None,
         history: bool = False,
         rng: int | None = None,
-        **values: Any,
+        **kwargs: Any,  # SolaraViz takes any other name for a missing argument.
     ) -> None:
+        values = kwargs
         # On Reset, Mesa 3.5's SolaraViz passes its own Scenario object to any model with **kwargs.
         if type(values.get("scenario")).__module__.startswith("mesa."):
             del values["scenario"]

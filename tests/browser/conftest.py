@@ -81,7 +81,5 @@ def visit(browser, server, outside):
         return page
 
     yield open_tab
-    for page in context.pages:
-        page.close(run_before_unload=True)
     context.close()
     assert faults == outside.asked == []

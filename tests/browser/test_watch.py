@@ -79,7 +79,7 @@ def test_bad_values_and_files_get_a_message_and_the_page_lives_on(visit):
     expect(page.get_by_label("Survival: adult", exact=True)).to_have_value("0.929")
     page.get_by_text("Download and upload").click()
     for content, message in (
-        (b"scale = 1000", "The browser allows"),
+        (b"scale = 100", "The browser allows"),
         (b"survival.adlt = 1", "Did you mean survival.adult?"),
         (b"#" * 5_000_001, "over the limit of 5 MB"),
     ):

@@ -39,14 +39,12 @@ def line(name: str, x: Any, y: Any, colour: str, *, marks: bool = False, **strok
     }
 
 
-def band(name: str, x: Any, lower: Any, upper: Any, colour: str) -> list[Option]:
-    """It takes the name of its line, so that the legend hides both."""
-    hidden = {"stack": name, "stackStrategy": "all", "tooltip": {"show": False}, "symbol": "none"}
-    fill = {"areaStyle": {"opacity": 0.18}}
-    return [
-        line(name, x, lower, colour, opacity=0) | hidden,
-        line(name, x, np.subtract(upper, lower), colour, opacity=0) | hidden | fill,
-    ]
+def band(name: str, x: Any, lower: Any, upper: Any, colour: str) -> Option:
+    """Out along the top and back along the bottom. With its line's name, the legend hides both."""
+    known = np.isfinite(np.add(lower, upper))
+    x, lower, upper = (np.asarray(each)[known] for each in (x, lower, upper))
+    outline = line(name, np.r_[x, x[::-1]], np.r_[upper, lower[::-1]], colour, opacity=0)
+    return outline | {"areaStyle": {"opacity": 0.18}, "tooltip": {"show": False}}
 
 
 def axis(label: str, gap: int, **more: Any) -> Option:
@@ -77,11 +75,12 @@ def chart(
         "legend": {
             "show": len(names) > 1,
             "data": names,
-            "type": "scroll",
+            "type": "scroll" if sum(map(len, names)) > 45 else "plain",
             "icon": "rect",
-            "itemWidth": 10,
+            "itemWidth": 8,
             "itemHeight": 4,
-            "itemGap": 8,
+            "itemGap": 6,
+            "padding": [5, 0],
             "textStyle": {"fontSize": 11},
         },
         # Drawn on the canvas, so that a name is never read as HTML.

@@ -95,7 +95,9 @@ def _as_read(table: pd.DataFrame) -> None:
     for warning in table.attrs["warnings"]:
         widgets.Problem(warning)
     if list(table) == ["year", "count"]:
-        series = charts.line("Count", table["year"], table["count"], style.INK, marks=True, width=1)
+        series = charts.line(
+            "Count", table["year"], table["count"], style.VERMILION, marks=True, width=1
+        )
         widgets.Charts([charts.panel("Your counts", charts.chart([series], "Year", "Count"))])
     with Box("preview", "table"):
         for tag, row in (("th", table.columns), *(("td", r) for r in table[:_ROWS_SHOWN].values)):

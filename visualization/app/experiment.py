@@ -60,8 +60,14 @@ def _sweep(actions: Actions) -> None:
             now, kind = numbers[key], numbers[key].kind
             cast: Any = round if kind == "whole" else lambda value: float(f"{value:.3g}")
             span = [
-                Field("from", "From", kind, cast(now.value * 0.9), unit=now.unit),
-                Field("to", "To", kind, now.value, unit=now.unit),
+                Field(
+                    "from",
+                    "From",
+                    kind,
+                    cast(now.value * (0.95 if "survival" in key else 0.5)),
+                    unit=now.unit,
+                ),
+                Field("to", "To", kind, cast(now.value), unit=now.unit),
                 Field("steps", "Steps", "whole", 6 if axis == 1 else 3),
             ]
             vary[key] = KeptForm(f"span {axis} {key}", span, actions)
@@ -133,10 +139,16 @@ def _explore_sweep(outcome: Any, actions: Actions) -> None:
         note = "Means, with their 95% confidence intervals."
         for i, (values, part) in enumerate(groups):
             name = (
-                ", ".join(f"{axes[k]} {v}" for k, v in zip(others, values, strict=True)) or "Mean"
+                ", ".join(
+                    f"{axes[k]} {v:.4g}" if isinstance(v, float) else f"{axes[k]} {v}"
+                    for k, v in zip(others, values, strict=True)
+                )
+                or "Mean"
             )
             if part[x].dtype.kind in "if":
-                series += charts.band(name, part[x], part["lower"], part["upper"], style.colour(i))
+                series.append(
+                    charts.band(name, part[x], part["lower"], part["upper"], style.colour(i))
+                )
             series.append(charts.line(name, part[x], part["mean"], style.colour(i), marks=True))
     across = (
         {"min": "dataMin", "max": "dataMax"} if rows[x].dtype.kind in "if" else {"type": "category"}

@@ -94,7 +94,9 @@ def view(
 def _listening(host: str, port: int) -> socket.socket:
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        return socket.create_server((host, port), family=family)
+        listener = socket.create_server((host, port), family=family)
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # Or each frame waits 40 ms.
+        return listener
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
             raise InputError(

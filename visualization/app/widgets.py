@@ -4,8 +4,10 @@ import base64
 from collections.abc import Callable, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
+import ipyvuetify
 import solara
 
 from analysis import DataError
@@ -43,13 +45,19 @@ def Charts(panels: Sequence[charts.Option], kind: str = "wide") -> Any:
     return _Charts(panels=charts.packed(panels), kind=kind)
 
 
-def Box(classes: str, tag: str = "div") -> Any:
-    return solara.v.Html(tag=tag, class_=classes)
+@cache
+def _widget_for(tag: str) -> Any:
+    # Solara reuses a widget of the same class, and the browser would then keep its old tag.
+    return type(f"Html_{tag}", (ipyvuetify.Html,), {})
+
+
+def Box(classes: str, tag: str = "div", **attributes: str) -> Any:
+    return _widget_for(tag).element(tag=tag, class_=classes, attributes=attributes)
 
 
 def Text(text: str, tag: str = "p", classes: str = "", **attributes: str) -> Any:
     """Plain text, never markup."""
-    return solara.v.Html(tag=tag, children=[text], class_=classes, attributes=attributes)
+    return _widget_for(tag).element(tag=tag, children=[text], class_=classes, attributes=attributes)
 
 
 def Problem(message: str) -> None:
@@ -178,5 +186,4 @@ def Report(outcome: Any) -> None:
         Download("Download the report", "report.html", outcome.html.encode)
         if outcome.archive:
             Download("Download the folder (zip)", "results.zip", lambda: outcome.archive)
-    attributes = {"srcdoc": outcome.html, "sandbox": "", "title": "Report"}
-    solara.v.Html(tag="iframe", class_="report", attributes=attributes)
+    Box("report", "iframe", srcdoc=outcome.html, sandbox="", title="Report")

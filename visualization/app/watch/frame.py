@@ -122,41 +122,43 @@ def _tick(span: int) -> int:
 
 def _pyramid(run: LiveRun) -> Option:
     """Each side has its own scale, as immature turtles far outnumber adults."""
-    immature, adults = run.ages().tolist()
+    immature, adults = run.ages()
     stages = run.scenario.stages
-    starts = [stages.pelagic_age, stages.neritic_age, stages.subadult_age]
-    colours = [
-        COLOURS[list(_STAGES)[i]] for i in np.searchsorted(starts, range(len(adults)), "right")
-    ]
-    young = [
-        {"value": n, "itemStyle": {"color": c}} for n, c in zip(immature, colours, strict=True)
-    ]
-    bars = {"type": "bar", "barCategoryGap": 0}
-    ages = {"type": "category", "data": list(range(len(adults))), "axisTick": {"show": False}}
-    edges = {"top": 10, "bottom": 38}
+    starts = [0, stages.pelagic_age, stages.neritic_age, stages.subadult_age]
+    series = []
+    for name, first, end in zip(_STAGES, [*starts, 0], [*starts[1:], None, None], strict=True):
+        side = int(name == "adults")
+        counts = (adults if side else immature)[first:end]
+        # One outline for each stage draws much faster than a bar for each age.
+        edges = first + np.arange(1, 2 * len(counts) + 1) // 2
+        outline = charts.line(
+            _STAGES[name],
+            np.r_[0, counts.repeat(2), 0],
+            np.r_[first, edges, edges[-1]],
+            COLOURS[name],
+            width=0,
+        )
+        series.append(
+            outline | {"areaStyle": {"opacity": 1}, "xAxisIndex": side, "yAxisIndex": side}
+        )
+    margins, ages = {"top": 10, "bottom": 38}, {"max": len(adults), "splitLine": {"show": False}}
+    labels = {
+        "axisLabel": {"showMaxLabel": False},
+        "axisLine": {"show": False},
+        "axisTick": {"show": False},
+    }
     return charts.chart([], "", "") | {
-        "grid": [edges | {"left": 52, "right": "46%"}, edges | {"left": "54%", "right": 16}],
+        "tooltip": {"show": False},
+        "grid": [margins | {"left": 52, "right": "46%"}, margins | {"left": "54%", "right": 16}],
         "xAxis": [
             charts.axis("Immature females", 23, inverse=True, splitNumber=2),
             charts.axis("Adult females", 23, gridIndex=1, splitNumber=2),
         ],
         "yAxis": [
-            charts.axis(
-                "Age (years)", 32, **ages, axisLabel={"interval": 19}, axisLine={"show": False}
-            ),
-            ages | {"gridIndex": 1, "axisLabel": {"show": False}},
+            charts.axis("Age (years)", 32, **ages, **labels),
+            ages | {"gridIndex": 1, "show": False},
         ],
-        "series": [
-            bars | {"name": "Immature", "data": young},
-            bars
-            | {
-                "name": "Adult",
-                "data": adults,
-                "color": COLOURS["adults"],
-                "xAxisIndex": 1,
-                "yAxisIndex": 1,
-            },
-        ],
+        "series": series,
     }
 
 

@@ -8,6 +8,19 @@
   </div>
 </template>
 <script>
+const SHORT = new Intl.NumberFormat("en", { notation: "compact" });
+
+function withFormats(option) {
+  if (!option.xAxis) return option;
+  if (option.xAxis.name === "Year") {
+    option.xAxis.axisLabel.formatter = String;
+    option.xAxis.axisPointer = { label: { formatter: ({ value }) => `Year ${value}` } };
+  }
+  if (option.yAxis.type === "log") option.yAxis.axisLabel.formatter = SHORT.format;
+  if (option.xAxis.length) option.xAxis.forEach((axis) => (axis.axisLabel.formatter = SHORT.format));
+  return option;
+}
+
 module.exports = {
   computed: {
     parsed() {
@@ -29,7 +42,10 @@ module.exports = {
         const chart = this.drawn.get(target);
         // Resizing ends an animation, so do it only when the size has changed.
         const same = chart && chart.getWidth() === target.clientWidth && chart.getHeight() === target.clientHeight;
-        if (chart && !same) chart.resize();
+        if (chart && !same) {
+          chart.resize();
+          this.draw(true);
+        }
       });
     });
     requirejs([`${window.solara.cdn}/echarts@5.4.0/dist/echarts.min.js`], (echarts) => {
@@ -43,22 +59,51 @@ module.exports = {
     this.echarts = null;
   },
   methods: {
-    draw() {
+    draw(settled) {
       if (!this.echarts) return;
+      clearTimeout(this.timer);
       this.$el.querySelectorAll(".plot").forEach((element, i) => {
-        if (!this.drawn.has(element)) {
-          this.drawn.set(element, this.echarts.init(element));
-          this.sizes.observe(element);
+        const chart = this.drawn.get(element) || this.create(element);
+        const option = this.parsed[i].option || {};
+        const text = JSON.stringify(option);
+        if (text === chart.text && !chart.tails.childCount()) return;
+        if (settled !== true && this.extend(chart, option)) {
+          clearTimeout(this.timer);
+          this.timer = setTimeout(() => this.draw(true), 400);
+          return;
         }
-        const option = this.parsed[i].option;
-        if (option && option.xAxis.name === "Year") {
-          option.xAxis.axisLabel.formatter = String;
-          option.xAxis.axisPointer = { label: { formatter: ({ value }) => `Year ${value}` } };
-        }
-        if (option && option.yAxis.type === "log") {
-          option.yAxis.axisLabel.formatter = (n) => n.toLocaleString("en", { notation: "compact" });
-        }
-        this.drawn.get(element).setOption(option || {}, { notMerge: true });
+        chart.tails.removeAll();
+        Object.assign(chart, { text, option });
+        const drawn = withFormats(JSON.parse(text));
+        if (drawn.legend) drawn.legend.selected = chart.selected;
+        chart.setOption(drawn, { notMerge: true });
+      });
+    },
+    create(element) {
+      const chart = this.echarts.init(element);
+      chart.getZr().add((chart.tails = new this.echarts.graphic.Group({ silent: true })));
+      chart.on("legendselectchanged", ({ selected }) => (chart.selected = selected));
+      this.drawn.set(element, chart);
+      this.sizes.observe(element);
+      return chart;
+    },
+    // Laying a chart out again takes ten times as long as adding to its lines. So while a run plays,
+    // and its new years fit the axes, only they are drawn. Says whether that could be done.
+    extend(chart, option) {
+      if (this.kind !== "live" || !chart.option || !option.series) return false;
+      const cut = option.series.map((series, i) => {
+        const old = (chart.option.series || [])[i];
+        return series.data && old && old.data ? { ...series, data: series.data.slice(0, old.data.length) } : series;
+      });
+      if (option.xAxis.name !== "Year" || JSON.stringify({ ...option, series: cut }) !== chart.text) return false;
+      chart.tails.removeAll();
+      return option.series.every(({ name, data, color, lineStyle }, i) => {
+        const added = data ? data.slice(cut[i].data.length - 1) : [];
+        const points = added.map((point) => chart.convertToPixel("grid", point));
+        if (points.length < 2 || (chart.selected && chart.selected[name] === false)) return true;
+        const style = { stroke: color, lineWidth: lineStyle.width, lineJoin: "bevel" };
+        chart.tails.add(new this.echarts.graphic.Polyline({ shape: { points }, style, z: 3 }));
+        return added.every(([, y], j) => y !== null && chart.containPixel("grid", points[j]));
       });
     },
   },

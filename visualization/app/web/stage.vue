@@ -93,21 +93,24 @@ module.exports = {
   mounted() {
     Object.assign(this, { adults: [], sprites: {}, lastAsked: 0, lastFrame: 0, swum: 0, alive: true });
     this.calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
-    this.arrange();
-    requestAnimationFrame(this.frame);
+    this.sizes = new ResizeObserver(this.arrange);
+    this.sizes.observe(this.$refs.canvas);
   },
   beforeDestroy() {
+    this.sizes.disconnect();
     this.alive = false;
   },
   methods: {
     whole: (n) => n.toLocaleString("en"),
     toggle() {
       if (!this.playing && this.now.year >= this.now.last) this.wanted = Math.max(1, this.now.burnIn);
-      this.playing = !this.playing;
+      [this.playing, this.lastAsked] = [!this.playing, performance.now()];
+      this.wake();
     },
     go(year) {
       this.playing = false;
       this.wanted = year;
+      this.wake();
     },
     // The browser asks for each year, and only once it has drawn the last. So nothing queues up, and
     // a closed or hidden tab costs the server nothing.
@@ -120,18 +123,23 @@ module.exports = {
         if (!this.wanted && this.now.year >= this.now.last) {
           this.playing = false;
         } else {
-          this.asked = this.wanted || this.now.year + Math.round((this.speed * pause) / 1000);
+          // A slow computer passes over years, and so keeps to the speed asked for.
+          const years = Math.max(1, Math.round((this.speed * Math.min(time - this.lastAsked, 500)) / 1000));
+          this.asked = this.wanted || this.now.year + years;
           [this.waiting, this.lastAsked] = [true, time];
           this.show(this.asked);
         }
       }
-      const canvas = this.$refs.canvas;
-      const resized = canvas.width !== Math.round(canvas.clientWidth * devicePixelRatio);
-      if (resized || ((this.playing || this.moving) && time - this.lastFrame > 30)) {
+      if ((this.playing || this.moving) && time - this.lastFrame > 45) {
         this.paint(Math.min(time - this.lastFrame, 100));
         this.lastFrame = time;
       }
-      requestAnimationFrame(this.frame);
+      this.awake = false;
+      if (this.playing || this.moving || this.wanted) this.wake();
+    },
+    wake() {
+      if (!this.awake) requestAnimationFrame(this.frame);
+      this.awake = true;
     },
     arrange() {
       const { counts, each, year } = this.now;
@@ -148,6 +156,7 @@ module.exports = {
         this.adults[i] = { at, to, kind, seen: seen.has(rank) };
       });
       this.moving = true;
+      this.wake();
     },
     paint(elapsed) {
       const { canvas } = this.$refs, { counts, each, colours } = this.now;
