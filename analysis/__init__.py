@@ -15,6 +15,7 @@ from analysis.pva.climate_based import pva_climate
 from analysis.reading.climate import read_climate
 from analysis.reading.counts import read_counts, read_lengths, read_stock_recruits
 from analysis.reading.nights import read_nights
+from analysis.reading.tags import read_tags
 from analysis.recruitment.fit import stock_recruit
 from analysis.recruitment.simulation import simulate_stock_recruit
 from analysis.remigrants.fit import remigration
@@ -22,6 +23,7 @@ from analysis.remigrants.model import simulate_remigration
 from analysis.result import Result
 from analysis.richards.fit import season
 from analysis.richards.simulation import simulate_season
+from analysis.tagging.fit import tags
 
 __all__ = [
     "DataError",
@@ -40,12 +42,14 @@ __all__ = [
     "read_lengths",
     "read_nights",
     "read_stock_recruits",
+    "read_tags",
     "remigration",
     "season",
     "simulate_remigration",
     "simulate_season",
     "simulate_stock_recruit",
     "stock_recruit",
+    "tags",
     "trend",
     "yearly_index",
 ]

@@ -6,6 +6,7 @@ from batch.replicates import Replicates, run_replicates
 from batch.reproduce import reproduce
 from batch.sensitivity import Sensitivity, run_sensitivity
 from batch.sweep import Sweep, run_sweep, sweep_cost
+from batch.tagged import scenario_from_tags
 
 __all__ = [
     "Mose",
@@ -19,5 +20,6 @@ __all__ = [
     "run_sensitivity",
     "run_sweep",
     "save_result",
+    "scenario_from_tags",
     "sweep_cost",
 ]

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from turtle_abm.model import TurtleModel
 
 MOST_CELLS = 200_000_000
-_TABLES = ("years", "traits", "individuals", "nestings")
+_TABLES = ("years", "traits", "individuals", "nestings", "tags")
 _FIRST_COLUMNS = ["replicate", "year", "phase", "adults", "nesters", "neophytes", "nests", "agents"]
 
 
@@ -40,6 +40,7 @@ class Replicates:
         traits: how many adults had each value of each trait in the last year, over all replicates.
         individuals, nestings: on request, replicate 1's living adults in the last year, and its
             nesting history from the end of the burn-in.
+        tags: on request, the main survey's tagging records in replicate 1.
         own_rules: whether `Rules` from a script took part, which a record cannot hold.
     """
 
@@ -50,6 +51,7 @@ class Replicates:
     traits: pd.DataFrame = field(repr=False)
     individuals: pd.DataFrame | None = field(default=None, repr=False)
     nestings: pd.DataFrame | None = field(default=None, repr=False)
+    tags: pd.DataFrame | None = field(default=None, repr=False)
     own_rules: bool = False
     versions: dict[str, str] = field(default_factory=folders.versions, repr=False)
 
@@ -112,6 +114,7 @@ def run_replicates(
     engine: str = "fast",
     workers: int | None = None,
     individuals: bool = False,
+    tags: bool = False,
     rules: Rules | None = None,
     progress: Progress | None = None,
 ) -> Replicates:
@@ -120,6 +123,7 @@ def run_replicates(
     Args:
         workers: processes to use; by default, every core that free memory allows.
         individuals: keep replicate 1's adults and nesting history.
+        tags: keep replicate 1's tagging records.
         progress: called with (finished, total) after each replicate.
     """
     scenario = load_scenario(scenario)
@@ -137,7 +141,7 @@ def run_replicates(
         workers, tasks=replicates, run_bytes=run_bytes(scenario, engine), kept_bytes=24 * cells
     )
 
-    work = partial(_replicate, scenario, engine, seed, rules, individuals)
+    work = partial(_replicate, scenario, engine, seed, rules, individuals, tags)
     runs: dict[int, dict[str, pd.DataFrame]] = {}
     with closing(run_tasks(work, range(1, replicates + 1), workers)) as finished:
         for replicate, tables in finished:
@@ -154,6 +158,7 @@ def run_replicates(
         traits=traits.groupby(["trait", "value"], as_index=False)["adults"].sum(),
         individuals=runs[1].get("individuals"),
         nestings=runs[1].get("nestings"),
+        tags=runs[1].get("tags"),
         own_rules=rules is not None,
     )
 
@@ -164,19 +169,22 @@ def _replicate(
     seed: int,
     rules: Rules | None,
     individuals: bool,
+    tags: bool,
     replicate: int,
 ) -> dict[str, pd.DataFrame]:
     # Imported here, so that a parent who only hands out work does not wait for Mesa and Numba.
     from turtle_abm.model import TurtleModel
 
-    history = individuals and replicate == 1
+    history = (individuals or tags) and replicate == 1
     model = TurtleModel(
         scenario, engine=engine, run_seed=seed, replicate=replicate, rules=rules, history=history
     )
     model.run_model()
     adults = model.individuals()
     tables = {"years": labelled_years(model), "traits": _trait_counts(adults)}
-    if history:
+    if history and tags:
+        tables["tags"] = model.tagging_records()
+    if history and individuals:
         tables |= {"individuals": adults, "nestings": model.nesting_history()}
     large = engine == "agents" or scenario.scale > 2
     del model

@@ -13,6 +13,7 @@ from scipy import special
 
 import analysis
 from batch.workers import run_tasks, worker_count
+from turtle_abm import TurtleModel
 
 Rows = dict[str, float]
 
@@ -123,6 +124,29 @@ def season(seed: int, bayes: bool = False) -> Rows:
     return rows | {"total / truth": result["total"].value / truths["total"]}
 
 
+def tags(seed: int, detection: float, alike: bool = False) -> Rows:
+    """From the GSTABM, whose females differ in clutch frequency for life unless `alike`."""
+    values = {"scale": 0.1, "timeline.years": 203, "monitoring.detection": detection}
+    values |= {"monitoring.detection_cv": 0.05, "reproduction.variable_clutch_frequency": not alike}
+    model = TurtleModel("undisturbed", run_seed=seed, history=True, **values)
+    model.run_model()
+    forms = {"entry": "period", "staying": "residence", "breeding": "season", "detection": "season"}
+    result = analysis.tags(
+        model.tagging_records(), **forms, skipping="constant", survival="constant"
+    )
+    rates = result.tables["rates"].query("rate == 'breeding_probability'")
+    truth = model.years().set_index("year")["breeding_probability"][rates["year"]].to_numpy()
+    return {
+        "survival": holds(result["survival"], 0.929),
+        "mean survival": result["survival"].value,
+        "yearly breeding probability": (
+            (rates["lower"] <= truth) & (truth <= rates["upper"])
+        ).mean(),
+        "breeding probability / truth": rates["value"].mean() / truth.mean(),
+        "ĉ": result["c_hat"].value,
+    }
+
+
 STUDIES: dict[str, tuple[Callable[[int], Rows], int]] = {
     "trend": (trend, 400),
     "classical": (classical, 400),
@@ -131,6 +155,9 @@ STUDIES: dict[str, tuple[Callable[[int], Rows], int]] = {
     "remigration": (remigration, 300),
     "season": (season, 400),
     "season-bayes": (lambda seed: season(seed, bayes=True), 150),
+    "tags-alike": (lambda seed: tags(seed, 0.5, alike=True), 60),
+    "tags-0.9": (lambda seed: tags(seed, 0.9), 60),
+    "tags-0.5": (lambda seed: tags(seed, 0.5), 60),
 }
 
 if __name__ == "__main__":

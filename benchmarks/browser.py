@@ -7,6 +7,7 @@ The server and a headless Chromium with no graphics card share this computer.
 
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import psutil

@@ -17,6 +17,7 @@ from scipy import optimize
 import analysis
 from analysis.pva.search import search
 from analysis.remigrants.likelihood import Likelihood, starts
+from turtle_abm import TurtleModel
 
 
 def best_times(*actions: Callable[[], Any], rounds: int = 5) -> np.ndarray:
@@ -96,6 +97,28 @@ def remigration() -> None:
     print(f"  −ln L {found['ours']:.4f} against {found['theirs']:.4f}")
 
 
+def tags() -> None:
+    def records(scale: float) -> pd.DataFrame:
+        values = {"scale": scale, "timeline.years": 203, "monitoring.detection": 0.9}
+        model = TurtleModel("undisturbed", run_seed=1, history=True, **values, **short)
+        model.run_model()
+        return model.tagging_records()
+
+    short = {"monitoring.season_days": 126}
+    forms = {"entry": "period", "staying": "residence", "breeding": "season", "detection": "time"}
+    forms |= {"skipping": "constant", "survival": "constant"}
+    for scale, fixed in ((0.105, forms), (0.42, forms), (1.68, forms), (0.105, {})):
+        seen, start = records(scale), perf_counter()
+        result = analysis.tags(seen, **fixed)
+        seconds, models = perf_counter() - start, result.tables["models"]
+        occasions = seen["year"] * 100 + seen["day"] // 14
+        print(
+            f"Tags: {result['turtles'].value:,.0f} females, "
+            f"{occasions.groupby(seen['turtle']).agg(tuple).nunique():,} histories, {len(models)} "
+            f"models of up to {models['parameters'].max()} parameters: {seconds:.1f} s"
+        )
+
+
 def raine(path: str) -> None:
     nights = analysis.read_nights(path)
     for model in ("report", "counts"):
@@ -114,5 +137,6 @@ if __name__ == "__main__":
     projection()
     lag_search()
     remigration()
+    tags()
     for path in sys.argv[1:]:
         raine(path)

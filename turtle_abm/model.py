@@ -10,7 +10,7 @@ import pandas as pd
 from turtle_abm.agent_population import AgentPopulation
 from turtle_abm.collector import YearCollector
 from turtle_abm.environment import breeding_probabilities
-from turtle_abm.errors import ScenarioError, TurtleError
+from turtle_abm.errors import ScenarioError, TurtleError, did_you_mean
 from turtle_abm.fast.population import FastPopulation
 from turtle_abm.founders import founding_adults
 from turtle_abm.initial_state import initial_numbers
@@ -22,8 +22,10 @@ from turtle_abm.population import Population
 from turtle_abm.presets import DEFAULT_PRESET
 from turtle_abm.records import ADULT, CENSUS_COLUMNS, Adults, adults_frame
 from turtle_abm.rules import Rules
+from turtle_abm.scenario import MAIN_OBSERVER
 from turtle_abm.scenario_file import ScenarioSource, load_scenario
 from turtle_abm.streams import Streams, whole_number
+from turtle_abm.tagging import season_records
 from turtle_abm.turtle import Turtle
 
 MOST_HISTORY = 20_000_000
@@ -40,7 +42,8 @@ class TurtleModel(mesa.Model):
             argument called `seed` or `rng`, and leaves this one alone.
         replicate: runs with one seed and different replicates are independent.
         rules: your own turtles, breeding, removals or sampling.
-        history: keep every nesting of every female, for `nesting_history()`.
+        history: keep every nesting of every female, for `nesting_history()` and
+            `tagging_records()`.
         rng: a whole number to use when `run_seed` is not given, as Mesa passes it.
         **kwargs: parameters to change, by dotted key: `**{"survival.adult": 0.9}`.
     """
@@ -132,6 +135,29 @@ class TurtleModel(mesa.Model):
         nestings = np.concatenate([np.empty(0, ADULT), *self._history])
         table = adults_frame(nestings, nestings["last_nested"]).drop(columns="last_nested")
         return table.sort_values(["year", "turtle"], ignore_index=True)
+
+    def tagging_records(self, observer: str = MAIN_OBSERVER) -> pd.DataFrame:
+        """The `turtle`, `year` and `day` of each nest that an observer saw, after the burn-in.
+
+        They are drawn from the nesting history when asked for, so they need `history=True`.
+        """
+        observers = {MAIN_OBSERVER: self.parameters.monitoring, **self.parameters.observers}
+        if observer not in observers:
+            raise ScenarioError(
+                f"There is no observer {observer!r}.{did_you_mean(observer, observers)}"
+            )
+        prefix = "" if observer == MAIN_OBSERVER else f"{observer}_"
+        detection = self.years().set_index("year")[f"{prefix}detection_probability"].dropna()
+        rng = Streams(self.run_seed, self.replicate).generator(f"tagging {observer}")
+        scheme, history = self._rules.sampling.get(observer), self.nesting_history()
+        seasons = [
+            season_records(nesters, detection[year], observers[observer], scheme, rng)
+            for year, nesters in history[history["year"].isin(detection.index)].groupby("year")
+        ]
+        empty = history[["turtle", "year"]][:0].assign(day=0)
+        return pd.concat([empty, *seasons]).sort_values(
+            ["year", "day", "turtle"], ignore_index=True
+        )
 
     def _draw_environment(self, streams: Streams) -> tuple[list[float], list[bool]]:
         years, driver = self.parameters.timeline.years, self._rules.breeding

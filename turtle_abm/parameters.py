@@ -331,6 +331,9 @@ class Observer(Section):
         source=GSTABM,
     )
     first_year: int = parameter(1, "First year surveyed", unit="year", within=(1, LONGEST_RUN))
+    season_days: int = parameter(
+        168, "Length of the survey. It affects only tagging records", unit="days", within=(14, 364)
+    )
 
     @model_validator(mode="after")
     def _variation_is_possible(self) -> Self:

@@ -145,8 +145,8 @@ def _without_empty_margin(rows: list[Row]) -> list[Row]:
 
 
 def _is_comment(cell: Cell) -> bool:
-    """A spreadsheet's #DIV/0! and #N/A are not."""
-    return str(cell).startswith("#") and not re.fullmatch(r"#(N/[AD]|\S+[!?])", str(cell))
+    """A spreadsheet's #DIV/0! and #N/A are not, nor is a tag such as #123."""
+    return str(cell).startswith("#") and not re.fullmatch(r"#(N/[AD]|\S+[!?]|\w*\d+)", str(cell))
 
 
 def _is_data(row: Row) -> bool:
@@ -164,7 +164,7 @@ def _header_row(rows: list[Row], wanted: list[list[str]]) -> tuple[int | None, b
     """The row of words above the data that has most names we know; and if its years go across."""
     best, best_score = None, 0.0
     for i, row in enumerate(rows[:_HEADER_SEARCH]):
-        below = [r for r in rows[i + 1 : i + 6] if _is_data(r)]
+        below = [r for r in rows[i + 1 : i + 6] if _is_data(r) or _has_tick(r)]
         if below and years_across(row.cells):
             return i, True
         if best is not None and _starts_data(rows, i):
@@ -198,13 +198,21 @@ def _data_rows(body: list[Row], header: list[Cell], across: bool) -> list[Row]:
         return _is_comment(first) or row.cells == header or (is_total and len(body) > 1)
 
     rows = [row for row in body if not is_aside(row)]
-    rows = [row for row in rows if any(map(_is_value, row.cells)) or _has_stray_digit(row)]
+    rows = [
+        row
+        for row in rows
+        if any(map(_is_value, row.cells)) or _has_stray_digit(row) or (across and _has_tick(row))
+    ]
     usual = shape(rows[len(rows) // 3]) if rows else ()
     width = median(len(row.cells) for row in rows) if rows else 0
 
     def is_footnote(row: Row) -> bool:
         prose = len(re.findall(r"[^\W\d]", str(row.cells[0]))) >= 3 or row.cells[0] in ("*", "**")
         prose = prose and not _is_value(row.cells[0])
+        # A row that starts with a turtle's name goes on with a date, or with a value under a year.
+        rest = [cell for cell in row.cells[1:] if across or not looks_numeric(cell)]
+        if len(str(row.cells[0])) < 20 and any(map(_is_value if across else looks_like_date, rest)):
+            return False
         if across or not usual[0]:
             return prose and shape(row) != usual and len(row.cells) != width
         return prose
@@ -214,6 +222,10 @@ def _data_rows(body: list[Row], header: list[Cell], across: bool) -> list[Row]:
     while rows and is_footnote(rows[0]) and not any(map(looks_numeric, rows[0].cells)):
         rows.pop(0)
     return [row for row in rows if len(row.cells) > 1 or not is_footnote(row)]
+
+
+def _has_tick(row: Row) -> bool:
+    return any(str(cell).lower() in ("x", "y", "yes") for cell in row.cells[1:])
 
 
 def _has_stray_digit(row: Row) -> bool:

@@ -47,7 +47,7 @@ def arrange(nights: pd.DataFrame, start: str | None, end: str | None) -> Calenda
     opening, last_day = None, 364
     if "date" in table:
         days = pd.to_datetime(table["date"])
-        opening = _month_and_day(start) if start else _quietest_day(days, table["count"])
+        opening = month_and_day(start) if start else quietest_day(days, table["count"])
         before = 100 * days.dt.month + days.dt.day < 100 * opening[0] + opening[1]
         year = days.dt.year - before
         first = pd.to_datetime(pd.DataFrame({"year": year, "month": opening[0], "day": opening[1]}))
@@ -57,7 +57,7 @@ def arrange(nights: pd.DataFrame, start: str | None, end: str | None) -> Calenda
         if "season" not in table:
             table["season"] = year if start else days.dt.year.groupby(year).transform("min")
         if end:
-            closing = date(_COMMON_YEAR, *_month_and_day(end))
+            closing = date(_COMMON_YEAR, *month_and_day(end))
             last_day = (closing - date(_COMMON_YEAR, *opening)).days % 365
     else:
         if start or (end and not end.isdecimal()):
@@ -99,7 +99,7 @@ def _check_seasons(table: pd.DataFrame, year: pd.Series, source: pd.DataFrame) -
         )
 
 
-def _month_and_day(text: str) -> tuple[int, int]:
+def month_and_day(text: str) -> tuple[int, int]:
     """From "20 Dec", "Dec-20" or "12-20"."""
     parts = re.findall(r"\d+|[^\W\d_]+", text)
     try:
@@ -113,7 +113,7 @@ def _month_and_day(text: str) -> tuple[int, int]:
     return month, day
 
 
-def _quietest_day(days: pd.Series, counts: pd.Series) -> tuple[int, int]:
+def quietest_day(days: pd.Series, counts: pd.Series) -> tuple[int, int]:
     """The first night of a single year's survey; or else half a year from the centre of the counts."""
     angle = np.angle((counts * np.exp(2j * np.pi * days.dt.day_of_year / 365)).sum())
     opposite = date(_COMMON_YEAR, 1, 1) + timedelta(round(angle / (2 * np.pi) * 365 + 181.5) % 365)

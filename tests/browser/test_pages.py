@@ -64,7 +64,7 @@ def test_the_mose_and_a_stored_folder(visit):
 
 def test_your_own_counts(visit):
     page = visit("/data")
-    rows = "".join(f"{2000 + i};{100 * 2**i};5\n" for i in range(6))
+    rows = "".join(f"{2000 + i};{32 * 1.5**i:.0f};5\n" for i in range(6))
     upload(page, "Your data", "../../<b>playa.csv", f"Año;Norte;Sur\n{rows}".encode("cp1252"))
     expect(page.get_by_role("alert")).to_contain_text("which column has the counts (Norte, Sur)?")
     page.locator("summary").click()
@@ -72,7 +72,7 @@ def test_your_own_counts(visit):
     expect(page.get_by_text("6 counts, 2000 to 2005")).to_be_visible()
     wait_for_charts(page, 1)
     click(page, "Run")
-    expect(report(page)).to_contain_text("changed each year by 100%")
+    expect(report(page)).to_contain_text("changed each year by 50%")
     assert b"data:image/png" in downloaded(page, "Download the report")
 
     page.get_by_label("Analysis").select_option("pva climate")

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from turtle_abm.cli import browser, curves, experiments, simulate, viability
+from turtle_abm.cli import browser, curves, experiments, simulate, tagging, viability
 from turtle_abm.errors import TurtleError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -23,6 +23,7 @@ app.command()(viability.bycatch)
 app.command()(curves.stock_recruit)
 app.command()(curves.remigration)
 app.command()(curves.season)
+app.command()(tagging.tags)
 app.command()(simulate.reproduce)
 
 

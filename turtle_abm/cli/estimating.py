@@ -83,7 +83,7 @@ def whole_range(name: str, text: str) -> range:
     return range(int(ends[0]), int(ends[-1]) + 1)
 
 
-def deliver(context: typer.Context, estimate: Callable[[], "Result"]) -> None:
+def deliver(context: typer.Context, estimate: Callable[[], "Result"]) -> "Result":
     """Run the estimator, then print JSON, or print a summary and write the folder."""
     import analysis
 
@@ -106,8 +106,9 @@ def deliver(context: typer.Context, estimate: Callable[[], "Result"]) -> None:
         report = write_report(result, folder)
     if as_json:
         print(result.to_json())
-        return
+        return result
     for line in result.notes:
         note(line, style="dim")
     show_page(page_for(result))
     say(f"Tables: {folder}\nReport: {report}")
+    return result

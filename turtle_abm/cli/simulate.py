@@ -21,6 +21,9 @@ def run(
     individuals: Annotated[
         bool, typer.Option("--individuals", help="Also write replicate 1's adults and nestings.")
     ] = False,
+    tags: Annotated[
+        bool, typer.Option("--tags", help="Also write replicate 1's tagging records.")
+    ] = False,
 ) -> None:
     """Simulate a scenario, and write its table of years and a report."""
     chosen = options.chosen_scenario(scenario, settings, scale)
@@ -40,6 +43,7 @@ def run(
             engine=engine,
             workers=workers,
             individuals=individuals,
+            tags=tags,
             progress=progress,
         )
     folder = out or folders.unused_folder(chosen.name)

@@ -89,6 +89,7 @@ def _simulated() -> Upload:
 
 
 def _as_read(table: pd.DataFrame) -> None:
+    table = table.drop(columns="row", errors="ignore")
     Text("How your file was read", "h2")
     for note in table.attrs["notes"]:
         Text(note)

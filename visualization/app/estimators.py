@@ -27,12 +27,14 @@ class Upload(NamedTuple):
 
 
 _READING = {
+    "turtle": "Column of IDs",
     "year": "Column of years",
     "date": "Column of dates",
     "count": "Column of counts",
     "stock": "Column of the stock",
     "recruits": "Column of recruits",
     "length": "Column of lengths",
+    "nested": "Column that says if she nested",
     "site": "Site, or all",
     "site_column": "Column of sites",
     "sheet": "Sheet",
@@ -155,6 +157,16 @@ METHODS = {
             "start": ("First day of the season, as 20-Dec", "text"),
             "end": ("Last day", "text"),
             "bayes": ("Bayesian fit", "switch"),
+        },
+    ),
+    "tags": Method(
+        "Tagging records",
+        "Survival, breeding and clutch frequency. The folder includes a scenario with them.",
+        analysis.tags,
+        analysis.read_tags,
+        {
+            "start": ("First day of a season, as 1-Oct", "text"),
+            "period_days": ("Days between nests", "whole"),
         },
     ),
     "bycatch": Method(

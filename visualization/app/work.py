@@ -1,5 +1,6 @@
 """The jobs that visitors can ask for. Each runs in an empty folder, and gives an `Outcome`."""
 
+import math
 import shutil
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -12,6 +13,7 @@ from analysis import Result
 from batch import folders
 from batch.workers import Progress
 from turtle_abm.scenario import Scenario
+from turtle_abm.scenario_file import scenario_to_toml
 from visualization.app.estimators import METHODS, Upload
 from visualization.reports import Reportable, page_for
 
@@ -59,6 +61,9 @@ def estimate(
 
 def _saved(result: Result) -> Outcome:
     batch.save_result(result, _FOLDER)
+    if result.method == "tags" and not math.isnan(result["survival"].value):
+        text = scenario_to_toml(batch.scenario_from_tags(result))
+        (_FOLDER / "scenario.toml").write_text(text, encoding="utf-8")
     return _kept(result)
 
 

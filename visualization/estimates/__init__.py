@@ -8,6 +8,7 @@ from visualization.estimates import (
     recruitment,
     remigration,
     season,
+    tags,
     trend,
 )
 from visualization.page import Page
@@ -19,6 +20,7 @@ _PAGES = {
     "stock-recruit": recruitment.page,
     "remigration": remigration.page,
     "season": season.page,
+    "tags": tags.page,
     "bycatch": bycatch.page,
 }
 

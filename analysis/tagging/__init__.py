@@ -1,0 +1,1 @@
+"""Vital rates from tagging records, after Piacenza (2016), chapter 2."""

@@ -1,0 +1,104 @@
+"""Clean tagging records, say which are suspect, and sum them up plainly."""
+
+import numpy as np
+import pandas as pd
+
+from analysis.errors import DataError
+from analysis.inputs import require_columns, source_of
+from analysis.richards.calendar import month_and_day, quietest_day
+
+#: No sea turtle lays two clutches within this many days.
+SHORTEST_RENESTING = 7
+LONGEST_ABSENCE = 40
+MOST_SEASONS = 200
+MOST_PERIODS = 30
+_MOST_SHRINKAGE = 0.1
+
+
+def cleaned(
+    encounters: pd.DataFrame, start: str | None, period_days: int
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Nesting encounters by `turtle` and `year`, with any `day` and `period`; and the suspects."""
+    require_columns(encounters, "turtle", "date" if "date" in encounters else "year")
+    source, table = source_of(encounters), encounters.reset_index(drop=True)
+    table.attrs = {}
+    if table.empty or table.filter(["turtle", "date", "year", "day"]).isna().any(axis=None):
+        raise DataError(f"{source}There must be encounters, each with its turtle and its time.")
+    if "row" not in table:
+        table["row"] = [f"row {i + 1}" for i in table.index]
+    if "date" in table:
+        table["year"], table["day"] = _seasons(pd.to_datetime(table["date"]), start)
+    if np.ptp(table["year"]) >= MOST_SEASONS:
+        raise DataError(
+            f"{source}The records run from {table['year'].min()} to {table['year'].max()}, and the "
+            f"limit is {MOST_SEASONS} seasons."
+        )
+    suspects = []
+
+    def suspect(rows: pd.Series, problem: str, action: str) -> None:
+        suspects.append(table.loc[rows, ["row", "turtle"]].assign(problem=problem, action=action))
+
+    names = table["turtle"].astype(str)
+    usual = names.groupby(names.str.casefold().str.replace(r"\s", "", regex=True)).transform(
+        "first"
+    )
+    suspect(names != usual, "differs from another ID only in case or spaces", "taken as the same")
+    when = [key for key in ("year", "day", "period") if key in table]
+    table = table.assign(turtle=usual).sort_values(["turtle", *when], kind="stable")
+    if "nested" in table:
+        suspect(table["nested"].isna(), "does not say whether she nested", "left out")
+        table = table[table["nested"] == 1]
+    repeated = table.duplicated(["turtle", *when])
+    suspect(repeated, "duplicate", "left out")
+    table = table[~repeated]
+
+    if "day" in table:
+        soon = table.groupby(["turtle", "year"])["day"].diff() < SHORTEST_RENESTING
+        suspect(soon, f"under {SHORTEST_RENESTING} days after her last nest", "left out")
+        table = table[~soon]
+        since = table["day"] - table.groupby("year")["day"].transform("min")
+        table["period"] = (since // period_days).astype(int)
+    away = table.groupby("turtle")["year"].diff() > LONGEST_ABSENCE
+    suspect(away, f"away for over {LONGEST_ABSENCE} years", "kept")
+    if "length" in table:
+        usual_length = table.groupby("turtle")["length"].transform("median")
+        odd = (table["length"] / usual_length - 1).abs() > _MOST_SHRINKAGE
+        odd |= (
+            ~(table["length"] / table["length"].median()).between(0.5, 2) & table["length"].notna()
+        )
+        suspect(odd, "length is far from her others, or from everyone's", "length left out")
+        table["length"] = table["length"].mask(odd)
+    if "period" in table and table["period"].max() >= MOST_PERIODS:
+        raise DataError(f"{source}A season has over {MOST_PERIODS} periods. Use longer ones.")
+    kept = table.filter(["turtle", "year", "day", "period", "length"]).astype({"year": int})
+    return kept, pd.concat(suspects).sort_index().reset_index(drop=True)
+
+
+def _seasons(days: pd.Series, start: str | None) -> tuple[pd.Series, pd.Series]:
+    """Each date's season, and its day in it. A season is named for the year of its first nests."""
+    month, day = month_and_day(start) if start else quietest_day(days, pd.Series(1, days.index))
+    year = days.dt.year - (100 * days.dt.month + days.dt.day < 100 * month + day)
+    opened = pd.to_datetime(pd.DataFrame({"year": year, "month": month, "day": day}))
+    after_new_year = not start and (days.dt.year > year).mean() > 0.99
+    return year + after_new_year, (days - opened).dt.days
+
+
+def turtle_years(records: pd.DataFrame) -> pd.DataFrame:
+    """A row for each turtle and season: `nests` seen, mean `length`, `interval` and `new`."""
+    grouped = records.groupby(["turtle", "year"])
+    table = grouped.size().rename("nests").to_frame()
+    if "length" in records:
+        table["length"] = grouped["length"].mean()
+    table = table.reset_index()
+    table["interval"] = table.groupby("turtle")["year"].diff()
+    return table.assign(new=table["interval"].isna())
+
+
+def by_season(records: pd.DataFrame, seasons: pd.DataFrame) -> pd.DataFrame:
+    """A row for every year. A year with no encounter is taken as not surveyed."""
+    grouped = seasons.groupby("year")
+    table = pd.DataFrame({"seen": grouped.size(), "newly_tagged_share": grouped["new"].mean()})
+    if "period" in records:
+        table["periods"] = records.groupby("year")["period"].max() + 1
+        table["observed_clutch_frequency"] = grouped["nests"].mean()
+    return table.reindex(pd.RangeIndex(table.index[0], table.index[-1] + 1, name="year"))
