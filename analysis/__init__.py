@@ -1,5 +1,6 @@
 """Estimators for nesting-beach data. They cannot tell field data from simulated data."""
 
+from analysis.abundance import adults_state_space
 from analysis.climate import candidate_covariates, climate_cycle, yearly_index
 from analysis.errors import DataError
 from analysis.exponential_trend import trend
@@ -30,6 +31,7 @@ __all__ = [
     "Result",
     "adults_from_nesters",
     "adults_from_nests",
+    "adults_state_space",
     "bycatch",
     "candidate_covariates",
     "climate_cycle",

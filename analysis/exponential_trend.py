@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from analysis.abundance import adults_state_space
 from analysis.errors import DataError
 from analysis.indicators import moving_trends
 from analysis.inputs import Counts, check_range, generator, source_of, yearly_counts
@@ -19,6 +20,11 @@ def trend(
     first: int | None = None,
     last: int | None = None,
     window: int | None = None,
+    breeding_probability: float | None = None,
+    detection: float = 1,
+    nests_per_female: float = 1,
+    breeding_cv: float = 0,
+    detection_cv: float = 0,
     seed: int = 1,
 ) -> Result:
     """Fit ln count = a + r × year. `trend` is r, and `annual_change` is e^r − 1.
@@ -29,6 +35,7 @@ def trend(
         counts: a table of `year` and `count`, or a Series by year.
         first, last: the years to use.
         window: use only this many years, up to the last.
+        breeding_probability: with it, also estimate adults. See `adults_state_space` for the rest.
     """
     import statsmodels.api as sm
 
@@ -75,7 +82,28 @@ def trend(
         .rename(columns="{} years".format)
         .reset_index(),
     }
-    return make_result("trend", estimates, tables, settings, _cautions(fitted, zeros), [counts])
+    warnings = _cautions(fitted, zeros)
+    assumed = {"detection": detection, "nests_per_female": nests_per_female}
+    assumed |= {"breeding_cv": breeding_cv, "detection_cv": detection_cv}
+    if breeding_probability is not None:
+        assumed["breeding_probability"] = breeding_probability
+        tables["adults"] = adults_state_space(series, **assumed)
+        now, settings = tables["adults"].iloc[-1], settings | assumed
+        for name, column, label in (
+            ("adults", "adults", "Adult females"),
+            ("trend_now", "trend", "Trend r"),
+        ):
+            values = now[[column, f"{column}_lower", f"{column}_upper"]]
+            estimates[name] = Estimate(f"{label} in {series.index[-1]}, state-space", *values)
+        warnings.append(
+            "The adults rest on your breeding probability and detection, and no series of counts can "
+            "mend those if they are wrong."
+            + " Give your doubt in them with --breeding-cv and --detection-cv."
+            * (not breeding_cv + detection_cv)
+        )
+    elif list(assumed.values()) != [1, 1, 0, 0]:
+        raise DataError("An estimate of adults also needs the breeding probability.")
+    return make_result("trend", estimates, tables, settings, warnings, [counts])
 
 
 def _cautions(fitted: pd.DataFrame, zeros: list[int]) -> list[str]:

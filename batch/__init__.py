@@ -1,7 +1,9 @@
 """Experiments on the model, and their stored results."""
 
+from batch.calibration import calibrate
 from batch.estimates import load_result, save_result
 from batch.mose import Mose, run_mose
+from batch.planning import plan
 from batch.replicates import Replicates, run_replicates
 from batch.reproduce import reproduce
 from batch.sensitivity import Sensitivity, run_sensitivity
@@ -13,7 +15,9 @@ __all__ = [
     "Replicates",
     "Sensitivity",
     "Sweep",
+    "calibrate",
     "load_result",
+    "plan",
     "reproduce",
     "run_mose",
     "run_replicates",

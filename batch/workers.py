@@ -4,9 +4,10 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
+from functools import partial
 from itertools import islice
 from multiprocessing import resource_tracker
 from typing import Any, TypeVar
@@ -21,6 +22,7 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 Progress = Callable[[int, int], None]
 
+_CHUNK = 25
 _IDLE_WORKER_BYTES = 300_000_000
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -52,19 +54,53 @@ def run_tasks(
 
     Tasks go by cloudpickle, so functions from a script or notebook work, with no `__main__` guard.
     """
+    with _pool(workers) as run:
+        yield from run(function, tasks)
+
+
+@contextmanager
+def mapping(
+    workers: int | None, total: int, progress: Progress | None
+) -> Iterator[Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]]:
+    """A `map` for `total` quick tasks in all, which keeps its workers from one call to the next."""
+    done = 0
+
+    def mapped(function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[Any]:
+        nonlocal done
+        chunks = [(i, tasks[i : i + _CHUNK]) for i in range(0, len(tasks), _CHUNK)]
+        results = {}
+        for (i, chunk), found in run(partial(_map_chunk, function), chunks):
+            results[i], done = found, done + len(chunk)
+            if progress:
+                progress(done, total)
+        return [result for i in sorted(results) for result in results[i]]
+
+    # A worker takes as long to start as a thousand such tasks.
+    with _pool(worker_count(workers, tasks=-(-total // 1000), run_bytes=5e7)) as run:
+        yield mapped
+
+
+def _map_chunk(function: Callable[[Any], Any], chunk: tuple[int, Sequence[Any]]) -> list[Any]:
+    return [function(task) for task in chunk[1]]
+
+
+@contextmanager
+def _pool(workers: int) -> Iterator[Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]]:
     if workers == 1:
-        yield from ((task, function(task)) for task in tasks)
+        yield lambda function, tasks: ((task, function(task)) for task in tasks)
         return
     pool = loky.ProcessPoolExecutor(
         workers, initializer=follow_parent, initargs=(os.getpid(),), env=_ONE_THREAD
     )
 
-    def submit(task: Task) -> Future[Result]:
+    def submit(function: Callable[[Any], Any], task: Any) -> Future[Any]:
         with _interrupts_held():
             return pool.submit(function, task)
 
     try:
-        yield from as_finished(submit, tasks, at_once=lambda: 2 * workers)
+        yield lambda work, tasks: as_finished(
+            partial(submit, work), tasks, at_once=lambda: 2 * workers
+        )
     except loky.BrokenProcessPool as error:
         raise WorkerDiedError(
             "A worker process died. If memory ran out, use fewer workers or a smaller scale."

@@ -1,13 +1,32 @@
-"""Logit-normal detection probability with a chosen mean and coefficient of variation."""
+"""Detection probability: logit-normal, with a chosen mean, variation and drift."""
 
 from functools import lru_cache
 
 import numpy as np
 from scipy import optimize, special
 
+from turtle_abm.life_history import Floats
+from turtle_abm.parameters import Observer, Timeline
+
 # Even spacing, because Gauss-Hermite nodes miss the steep step that a large SD makes.
 _Z = np.linspace(-9, 9, 3601)
 _WEIGHTS = np.exp(-(_Z**2) / 2) / np.exp(-(_Z**2) / 2).sum()
+
+
+def detection_by_year(observer: Observer, timeline: Timeline, rng: np.random.Generator) -> Floats:
+    """From year 1, with NaN before the survey begins."""
+    if observer.detection_cv:
+        location, sd = logit_normal(observer.detection, observer.detection_cv)
+        detection = special.expit(location + sd * rng.standard_normal(timeline.years))
+    else:
+        detection = np.full(timeline.years, observer.detection)
+    if observer.detection_drift:
+        since = np.arange(1, timeline.years + 1) - max(observer.first_year, timeline.burn_in)
+        detection = special.expit(
+            special.logit(detection) + observer.detection_drift * since.clip(0)
+        )
+    detection[: observer.first_year - 1] = np.nan
+    return detection
 
 
 @lru_cache(maxsize=256)

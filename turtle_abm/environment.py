@@ -1,12 +1,56 @@
-"""The year's breeding probability."""
+"""Each year's breeding probability and climate."""
+
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from turtle_abm.climate import in_years
+from turtle_abm.errors import ScenarioError
 from turtle_abm.life_history import Floats
 from turtle_abm.parameters import Breeding
+from turtle_abm.scenario import Scenario
 from turtle_abm.streams import Streams
+
+
+class Environment(NamedTuple):
+    """By year from 1. `early` multiplies hatching, and `indices` has those in use, by column."""
+
+    breeding: list[float]
+    poor: list[bool]
+    early: list[float]
+    indices: dict[str, Floats]
+
+
+def draw_environment(
+    scenario: Scenario, streams: Streams, driver: Callable[[int, np.random.Generator], float] | None
+) -> Environment:
+    years = scenario.timeline.years
+    if driver is None:
+        breeding, poor = breeding_probabilities(scenario.breeding, years, streams)
+    else:
+        rng, poor = streams.generator("breeding"), np.zeros(years, bool)
+        breeding = np.array([float(driver(year, rng)) for year in range(1, years + 1)])
+        for i in np.flatnonzero(~((breeding >= 0) & (breeding <= 1))):
+            raise ScenarioError(
+                f"Breeding probability is {breeding[i]} in year {i + 1}, not 0 to 1."
+            )
+    early, indices = [1.0] * years, {}
+    if scenario.breeding_climate.index != "none":
+        index = scenario.breeding_climate.values(years, streams.generator("breeding climate"))
+        breeding, indices["breeding_index"] = (
+            scenario.breeding_climate.forced(breeding, index),
+            in_years(index),
+        )
+    if scenario.early_climate.index != "none":
+        index = scenario.early_climate.values(years, streams.generator("early climate"))
+        early, indices["early_index"] = (
+            scenario.early_climate.factors(index).tolist(),
+            in_years(index),
+        )
+    return Environment(breeding.tolist(), poor.tolist(), early, indices)
 
 
 def breeding_probabilities(

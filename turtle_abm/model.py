@@ -9,7 +9,7 @@ import pandas as pd
 
 from turtle_abm.agent_population import AgentPopulation
 from turtle_abm.collector import YearCollector
-from turtle_abm.environment import breeding_probabilities
+from turtle_abm.environment import draw_environment
 from turtle_abm.errors import ScenarioError, TurtleError, did_you_mean
 from turtle_abm.fast.population import FastPopulation
 from turtle_abm.founders import founding_adults
@@ -83,7 +83,7 @@ class TurtleModel(mesa.Model):
         self.breeding_probability = math.nan
         self.mean_clutch_size = life_history(scenario).mean_clutch_size
         self._rules = rules or Rules()
-        self._breeding, self._poor = self._draw_environment(streams)
+        self._environment = draw_environment(scenario, streams, self._rules.breeding)
         self._population = self._found_population(streams)
         self._surveys = Surveys(scenario, streams, self._rules.sampling)
         self._history: list[Adults] | None = [] if history else None
@@ -91,23 +91,26 @@ class TurtleModel(mesa.Model):
         #: Adults, with neophytes, at the end of the latest year.
         self.adults = self._population.census()[-1]
         self.datacollector = YearCollector(
-            [*CENSUS_COLUMNS, *self._surveys.columns],
+            [*CENSUS_COLUMNS, *self._surveys.columns, *self._environment.indices],
             scenario.timeline.years,
             self.model_reporters,
             self.agent_reporters,
         )
+        for name, index in self._environment.indices.items():
+            self.datacollector.table[:, self.datacollector.columns.index(name)] = index
 
     def step(self) -> None:
         """One year, in the order of Piacenza (2016)."""
         if not self.running:
             return
         self.year += 1
-        self.breeding_probability = self._breeding[self.year - 1]
+        self.breeding_probability = self._environment.breeding[self.year - 1]
         removals = self._removals_due()
         removed, removed_adults = self._remove_turtles(removals)
         self._population.age_and_survive()
         nesters = self._population.choose_nesters()
-        self._population.hatch(crowding(self.parameters, nesters))
+        climate = self._environment.early[self.year - 1]
+        self._population.hatch(crowding(self.parameters, nesters) * climate)
         removed += self._destroy_nests(removals)
         self._monitor(removed, removed_adults)
         if self.year == self.parameters.timeline.years:
@@ -159,18 +162,6 @@ class TurtleModel(mesa.Model):
             ["year", "day", "turtle"], ignore_index=True
         )
 
-    def _draw_environment(self, streams: Streams) -> tuple[list[float], list[bool]]:
-        years, driver = self.parameters.timeline.years, self._rules.breeding
-        if driver is None:
-            breeding, poor = breeding_probabilities(self.parameters.breeding, years, streams)
-            return breeding.tolist(), poor.tolist()
-        rng = streams.generator("breeding")
-        own = [float(driver(year, rng)) for year in range(1, years + 1)]
-        for year, value in enumerate(own, 1):
-            if not 0 <= value <= 1:
-                raise ScenarioError(f"Breeding probability is {value} in year {year}, not 0 to 1.")
-        return own, [False] * years
-
     def _found_population(self, streams: Streams) -> Population:
         if self.engine == "fast" and (self._rules.turtle or self.agent_reporters):
             raise ScenarioError('Your own Turtle, and agent reporters, need engine="agents".')
@@ -220,7 +211,7 @@ class TurtleModel(mesa.Model):
             removed,
             removed_adults,
             self.breeding_probability,
-            self._poor[self.year - 1],
+            self._environment.poor[self.year - 1],
         )
         self.adults = adults
         nesters = self._population.nesters()

@@ -3,13 +3,12 @@
 from collections.abc import Mapping
 
 import numpy as np
-from scipy import special
 
 from turtle_abm import beach
-from turtle_abm.detection import logit_normal
+from turtle_abm.detection import detection_by_year
 from turtle_abm.errors import ScenarioError, did_you_mean
 from turtle_abm.life_history import Floats
-from turtle_abm.parameters import SAMPLING, Observer
+from turtle_abm.parameters import SAMPLING
 from turtle_abm.records import BEACH_COLUMNS, SURVEY_COLUMNS, Adults, adults_frame
 from turtle_abm.rules import Sampling
 from turtle_abm.scenario import MAIN_OBSERVER, Scenario
@@ -30,12 +29,14 @@ class Surveys:
         ]
         self._detection = np.column_stack(
             [
-                _detection(
-                    observer, scenario.timeline.years, streams.generator(f"detection {name}")
+                detection_by_year(
+                    observer, scenario.timeline, streams.generator(f"detection {name}")
                 )
                 for name, observer in observers.items()
             ]
         )
+        saturation = np.array([observer.saturation or np.inf for observer in observers.values()])
+        self._saturation = saturation if np.isfinite(saturation).any() else None
         self._states = np.array([streams.state(f"sampling {name}") for name in observers])
         self._schemes = np.array(
             [
@@ -52,6 +53,8 @@ class Surveys:
     def record(self, nesters: Adults, year: int, out: Floats) -> None:
         """Write this year's `columns` into `out`."""
         detection = self._detection[year - 1]
+        if self._saturation is not None:
+            detection = detection / (1 + len(nesters) / self._saturation)
         beach.survey(nesters, year, detection, self._schemes, self._states, out)
         for i, name, scheme, rng in self._own:
             if np.isnan(detection[i]):
@@ -66,13 +69,3 @@ class Surveys:
             row = out[beach.BEACH_WIDTH + i * beach.SURVEY_WIDTH :]
             row[0] = detection[i]
             beach.describe(nesters, seen.astype(np.uint32), row[1:])
-
-
-def _detection(observer: Observer, years: int, rng: np.random.Generator) -> Floats:
-    if observer.detection_cv:
-        location, sd = logit_normal(observer.detection, observer.detection_cv)
-        detection = special.expit(location + sd * rng.standard_normal(years))
-    else:
-        detection = np.full(years, observer.detection)
-    detection[: observer.first_year - 1] = np.nan
-    return detection

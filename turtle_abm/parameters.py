@@ -324,6 +324,18 @@ class Observer(Section):
         within=(0, 3),
         source=GSTABM,
     )
+    detection_drift: float = parameter(
+        0.0,
+        "Change in the logit of detection, from the end of the burn-in or the first year surveyed",
+        unit="per year",
+        within=(-1, 1),
+    )
+    saturation: float = parameter(
+        0.0,
+        "With this many nesters the team is swamped, and detection is halved; 0 turns it off",
+        unit="nesters",
+        within=(0, 1e9),
+    )
     sampling: str = parameter(
         "random",
         "Who is seen: any nester, the oldest, or those with most clutches",

@@ -55,7 +55,7 @@ SURVEY_COLUMNS = ("detection_probability", *(f"observed_{name}" for name in BEAC
 
 
 def is_count(column: str) -> bool:
-    return not column.endswith(("_rate", "_probability", "_share", "_mean", "_sd"))
+    return not column.endswith(("_rate", "_probability", "_share", "_mean", "_sd", "_index"))
 
 
 def adults_frame(adults: Adults, year: int | NDArray[np.int16]) -> pd.DataFrame:

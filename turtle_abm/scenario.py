@@ -7,6 +7,7 @@ from typing import Any, Self
 from pydantic import Field, ValidationError, field_validator, model_validator
 
 from turtle_abm import parameters as p
+from turtle_abm.climate import BreedingClimate, EarlyClimate
 from turtle_abm.declaration import Section, parameter
 from turtle_abm.errors import ScenarioError, did_you_mean
 
@@ -32,6 +33,8 @@ class Scenario(Section):
     survival: p.Survival = p.Survival()
     reproduction: p.Reproduction = p.Reproduction()
     breeding: p.Breeding = p.Breeding()
+    breeding_climate: BreedingClimate = BreedingClimate()
+    early_climate: EarlyClimate = EarlyClimate()
     initial: p.Initial = p.Initial()
     removals: dict[str, p.Removal] = Field(default_factory=dict, max_length=MOST_NAMED_SECTIONS)
     monitoring: p.Observer = p.Observer()
@@ -70,6 +73,10 @@ class Scenario(Section):
             raise ValueError(
                 f"maturity.mean_age ({maturity.mean_age:g}) must not be above "
                 f"stages.maximum_age ({stages.maximum_age})"
+            )
+        if self.early_climate.age > stages.neritic_age:
+            raise ValueError(
+                f"early_climate.age must not be above stages.neritic_age ({stages.neritic_age})"
             )
         if MAIN_OBSERVER in self.observers:
             raise ValueError(f"observers.{MAIN_OBSERVER}: that name belongs to the main survey")

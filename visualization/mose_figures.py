@@ -22,6 +22,7 @@ INDICATORS = {
     "neophytes": "Neophyte share",
     "abundance_nesters_annual": "Adults from nesters, annual inputs",
     "abundance_nests_annual": "Adults from nests, annual inputs",
+    "abundance_state_space": "Adults, state-space",
     "trend_nesters": "Trend from nesters",
     "trend_nests": "Trend from nests",
 }

@@ -7,7 +7,7 @@ import pandas as pd
 
 from batch import Mose
 from batch.mose.results import TREATMENT
-from batch.mose.scoring import LEVELS, STABLE_BAND, TRENDS
+from batch.mose.scoring import LEVELS, STABLE_BAND, STATE_SPACE, TRENDS
 from turtle_abm.scenario import Scenario
 from visualization import mose_figures as draw
 from visualization.mose_figures import INDICATORS
@@ -42,7 +42,7 @@ def mose_page(result: Mose) -> Page:
 
 
 def _tables(result: Mose) -> list[Chart | Table]:
-    shown = [*LEVELS[:4], *result.design["estimators"], TRENDS[0]]
+    shown = [*LEVELS[:4], STATE_SPACE, *result.design["estimators"], TRENDS[0]]
     errors = [
         [row[0], row[1], f"{row[2]:g}"]
         + [with_error(values[name], values[f"{name}_mc_error"]) for name in shown]
@@ -178,6 +178,11 @@ def _findings(result: Mose) -> list[str]:
             f"on average ({low:.0f}% to {high:.0f}% across treatments). With each year's own "
             "breeding and detection probability, the error is "
             f"{', '.join(f'{error:.0f}% under {name}' for name, error in annual.items())}."
+        )
+        findings.append(
+            f"The state-space estimate, from each year's count and those before it, is wrong by "
+            f"{mean[STATE_SPACE]:.0f}%. Its 95% intervals hold the truth "
+            f"{errors[f'{STATE_SPACE}_coverage'].mean():.0%} of the time."
         )
     for name in result.design["estimators"]:
         findings.append(f"The estimator {name} is wrong by {mean[name]:.0f}% on average.")

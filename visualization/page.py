@@ -40,6 +40,8 @@ class Page:
     findings: Sequence[str] = ()
     warnings: Sequence[str] = ()
     versions: dict[str, str] = field(default_factory=dict)
+    #: Small enough to print on one sheet.
+    compact: bool = False
 
     def headline_tables(self) -> list[Table]:
         return [p for p in self.parts if isinstance(p, Table) and p.headline and p.rows]

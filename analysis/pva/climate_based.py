@@ -45,6 +45,7 @@ def pva_climate(
     last: int | None = None,
     take: Several = (),
     take_growth: Several = (0, 0.01, 0.03, 0.05),
+    years: int | None = None,
     threshold: float = 0.5,
     runs: int = 1000,
     trials: int = 999,
@@ -61,11 +62,13 @@ def pva_climate(
             trend, or your own Series by nesting year.
         recent_years: N0 is the mean nesters of this many last counts.
         take: nesters lost each year. `take_growth` is r in Eq. 7. `risk` is at the largest of each.
+        years: forecast no further than this. It never goes further than the lag.
         trials: surrogate climates for the test of the search.
     """
     check_range("nests_per_female", nests_per_female, 0, 20, above=True)
     check_range("threshold", threshold, 0, 1, above=True)
     check_range("runs", runs, 100, 100_000)
+    check_range("years", 1 if years is None else years, 1)
     check_range("trials", trials, 19, 10_000)
     searched = [lags] if isinstance(lags, int) else lags
     check_range("The number of lags", len(searched), 1, 100)
@@ -83,7 +86,7 @@ def pva_climate(
     if threshold * n0 <= 1:
         raise DataError(f"{source_of(counts)}{n0:.2g} nesters are too few to project.")
     ahead = x.reindex(np.arange(1, model.lag + 1) + series.index[-1] - model.lag)
-    future = ahead.index[ahead.notna().cummin()] + model.lag
+    future = ahead.index[ahead.notna().cummin()][:years] + model.lag
     if future.empty:
         raise DataError(f"The index has no value for {ahead.index[0]}, so there is no forecast.")
     drawn = None

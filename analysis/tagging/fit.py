@@ -172,6 +172,6 @@ def _fit_cautions(best: Model, rates: pd.DataFrame, c_hat: float, p: float) -> l
     ):
         notes.append(
             "Under 80% of nesters are seen. Females who lay most are then seen most, which makes "
-            "breeding probability too high, by more than its interval shows."
+            "breeding probability too high and survival too low, beyond their intervals."
         )
     return notes

@@ -5,7 +5,7 @@ from functools import cached_property
 import pandas as pd
 
 from batch.moments import moments
-from batch.mose.scoring import KEYS, LEVELS, SCORES, TRENDS
+from batch.mose.scoring import KEYS, LEVELS, SCORES, STATE_SPACE, TRENDS
 from batch.store import MAIN_TABLE, Stored
 
 TREATMENT = ["disturbance", "sampling", "detection"]
@@ -37,6 +37,8 @@ class Mose(Stored):
         for column, suffix in (("value", ""), ("mc_error", "_mc_error")):
             for name in self.indicators:
                 table[name + suffix] = rows[rows["indicator"] == name].set_index(TREATMENT)[column]
+        covered = self.scores.query("score == 'coverage' and phase == 'all'")
+        table[f"{STATE_SPACE}_coverage"] = covered.set_index(TREATMENT)["value"]
         return table.reset_index()
 
     @cached_property

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from analysis import indicators
+from analysis.abundance import running_estimates
 from batch.outcomes import reported_column
 from batch.runs import Run
 from turtle_abm.errors import ScenarioError
@@ -28,7 +29,9 @@ LEVELS = (
     "neophytes",
     "abundance_nesters_annual",
     "abundance_nests_annual",
+    "abundance_state_space",
 )
+STATE_SPACE = LEVELS[-1]
 TRENDS = ("trend_nesters", "trend_nests")
 TRUE_COLUMNS = {"adults": "adults", "population": "agents"}
 KEYS = ("disturbance", "sampling", "detection", "phase", "indicator", "truth", "window")
@@ -42,6 +45,7 @@ SCORES = (
     "false_decline",
     "wrong_call",
     "no_estimate",
+    "coverage",
 )
 
 
@@ -81,12 +85,18 @@ class Scorer:
         phase = np.array(model.parameters.phases()[-len(true["year"]) :])
         phases = [name for name in PHASES if name in phase]
         seen = {name: self._seen(model, f"observed_{name}") for name in ("nesters", "nests")}
-        estimates = self._estimates(model, seen)
+        detection = np.array([[survey.detection] for survey in self.surveys])
+        smoothed = running_estimates(seen["nesters"], self.breeding_probability * detection)
+        estimates = self._estimates(model, seen, detection, smoothed["adults"])
 
         scores = []
         for name, estimate in estimates.items():
             truth = true["neophyte_share" if name == "neophytes" else "adults"]
-            scores.append(_by_phase(_level_scores(estimate, truth), phase, phases, 1))
+            yearly = _level_scores(estimate, truth)
+            if name == STATE_SPACE:
+                held = (smoothed["adults_lower"] <= truth) & (truth <= smoothed["adults_upper"])
+                yearly["coverage"] = held + 0 * yearly["bias"]
+            scores.append(_by_phase(yearly, phase, phases, 1))
         slopes = {
             (name, window): indicators.window_slopes(series, window)
             for name, series in (seen | {key: true[c] for key, c in TRUE_COLUMNS.items()}).items()
@@ -128,12 +138,14 @@ class Scorer:
     def _seen(self, model: "TurtleModel", column: str) -> Floats:
         return np.array([reported_column(model, f"{s.observer}_{column}") for s in self.surveys])
 
-    def _estimates(self, model: "TurtleModel", seen: Mapping[str, Floats]) -> dict[str, Floats]:
+    def _estimates(
+        self, model: "TurtleModel", seen: Mapping[str, Floats], detection: Floats, smoothed: Floats
+    ) -> dict[str, Floats]:
         nesters, nests = seen["nesters"], seen["nests"]
         neophytes = self._seen(model, "observed_neophytes")
         constant: dict[str, Any] = {
             "breeding_probability": self.breeding_probability,
-            "detection": np.array([[survey.detection] for survey in self.surveys]),
+            "detection": detection,
         }
         annual = {
             "breeding_probability": reported_column(model, "breeding_probability"),
@@ -146,6 +158,7 @@ class Scorer:
             indicators.neophyte_share(neophytes, nesters),
             indicators.adults_from_nesters(nesters, **annual),
             indicators.adults_from_nests(nests, clutch_frequency=clutches, **annual),
+            smoothed,
         )
         estimates = dict(zip(LEVELS, built_in, strict=True))
         year = reported_column(model, "year").astype(np.int64)

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from turtle_abm.cli import browser, curves, experiments, simulate, tagging, viability
+from turtle_abm.cli import browser, curves, experiments, managing, simulate, tagging, viability
 from turtle_abm.errors import TurtleError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -24,6 +24,8 @@ app.command()(curves.stock_recruit)
 app.command()(curves.remigration)
 app.command()(curves.season)
 app.command()(tagging.tags)
+app.command()(managing.calibrate)
+app.command()(managing.plan)
 app.command()(simulate.reproduce)
 
 

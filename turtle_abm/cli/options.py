@@ -36,6 +36,14 @@ Out = Annotated[
     Path | None,
     typer.Option(metavar="DIR", help="Folder for the results.", show_default="under results/"),
 ]
+BreedingIndex = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="A climate file, as the series of breeding_climate."),
+]
+EarlyIndex = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="A climate file, as the series of early_climate."),
+]
 
 
 def changed_values(settings: list[str] | None, scale: float | None) -> dict[str, Any]:
@@ -65,7 +73,35 @@ def key_and_range(text: str) -> tuple[str, tuple[float, float] | None]:
     return key, (low, high)
 
 
-def chosen_scenario(name: str, settings: list[str] | None, scale: float | None) -> "Scenario":
+def chosen_scenario(
+    name: str, settings: list[str] | None, scale: float | None, **indices: Path | None
+) -> "Scenario":
+    """`indices` are climate files by section. Breeding takes the winter's mean of a monthly one."""
     from turtle_abm.scenario_file import load_scenario
 
-    return load_scenario(name, changed_values(settings, scale))
+    values: dict[str, Any] = {}
+    for section, file in indices.items():
+        if file:
+            values |= _index_values(section, file)
+    return load_scenario(name, values | changed_values(settings, scale))
+
+
+def _index_values(section: str, file: Path) -> dict[str, Any]:
+    import analysis
+    from turtle_abm.cli.display import note
+
+    try:
+        climate = analysis.read_climate(file)
+        winter = section == "breeding_climate" and "month" in climate
+        index = analysis.yearly_index(climate, "Dec-Feb" if winter else None)
+    except analysis.DataError as error:
+        raise ScenarioError(str(error)) from None
+    for line in (*index.attrs["notes"], *index.attrs["warnings"]):
+        note(line, style="dim")
+    note(
+        f"{section}: {'winters' if winter else 'years'} {index.index[0]} to {index.index[-1]}, less "
+        f"their mean, with {index.isna().sum()} gaps filled, from model year {section}.start. They act "
+        f"only if {section}.effect is set."
+    )
+    anomalies = (index.interpolate() - index.mean()).round(4).tolist()
+    return {f"{section}.index": "series", f"{section}.series": anomalies}

@@ -18,6 +18,8 @@ def run(
     settings: options.Settings = None,
     workers: options.Workers = None,
     out: options.Out = None,
+    breeding_index: options.BreedingIndex = None,
+    early_index: options.EarlyIndex = None,
     individuals: Annotated[
         bool, typer.Option("--individuals", help="Also write replicate 1's adults and nestings.")
     ] = False,
@@ -26,7 +28,9 @@ def run(
     ] = False,
 ) -> None:
     """Simulate a scenario, and write its table of years and a report."""
-    chosen = options.chosen_scenario(scenario, settings, scale)
+    chosen = options.chosen_scenario(
+        scenario, settings, scale, breeding_climate=breeding_index, early_climate=early_index
+    )
 
     from batch import folders, run_replicates
 

@@ -28,6 +28,13 @@ def trend(
     first: shared.First = None,
     last: shared.Last = None,
     window: Annotated[int | None, option("Use only this many last years.", "YEARS")] = None,
+    breeding_probability: Annotated[
+        float | None, option("Share of adults that nest in a year. With it, estimate adults.", "P")
+    ] = None,
+    detection: Annotated[float, option("Share of nesters or nests that you count.", "P")] = 1,
+    nests_per_female: shared.NestsPerFemale = 1,
+    breeding_cv: Annotated[float, option("Your doubt in that probability, as SD / mean.")] = 0,
+    detection_cv: Annotated[float, option("Your doubt in the detection, as SD / mean.")] = 0,
     seed: options.Seed = 1,
     json: shared.Json = False,
     out: options.Out = None,
@@ -39,10 +46,11 @@ def trend(
     decimal: shared.Decimal = None,
     missing: shared.Missing = None,
 ) -> None:
-    """The exponential trend of yearly counts."""
+    """The trend of yearly counts, and the adults behind them."""
     import analysis
 
-    names = "first last window seed"
+    names = "first last window breeding_probability detection nests_per_female breeding_cv "
+    names += "detection_cv seed"
     deliver(context, lambda: analysis.trend(counts_from(context), **given(context, names)))
 
 
@@ -120,6 +128,9 @@ def climate(
     take_growth: Annotated[
         list[float] | None, option("r in Eq. 7.", "R", show_default="0, 0.01, 0.03, 0.05")
     ] = None,
+    years: Annotated[
+        int | None, option("How far to forecast.", "N", show_default="the lag")
+    ] = None,
     threshold: Threshold = 0.5,
     runs: Annotated[int, option("Simulated futures.", "N")] = 1000,
     seed: options.Seed = 1,
@@ -153,7 +164,7 @@ def climate(
             lags=shared.whole_range("--lags", lags),
             covariate_trend=future,
             **given(context, "nests_per_female recent_years first last take take_growth"),
-            **given(context, "threshold runs seed"),
+            **given(context, "years threshold runs seed"),
         )
 
     deliver(context, estimate)

@@ -11,7 +11,9 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 import analysis
+import batch
 from analysis.errors import DataError
+from batch.workers import Progress
 from visualization.app.fields import Field
 
 
@@ -26,6 +28,7 @@ class Upload(NamedTuple):
             return reader(Path(folder, name), **options)
 
 
+_HISTORIES = 3000
 _READING = {
     "turtle": "Column of IDs",
     "year": "Column of years",
@@ -81,7 +84,9 @@ class Method:
             given["day_first"] = given["day_first"] == "day"
         return upload.read(self.reader, given)
 
-    def run(self, data: Any, index: Upload | None, options: Mapping[str, Any]) -> analysis.Result:
+    def run(
+        self, data: Any, index: Upload | None, options: Mapping[str, Any], progress: Progress
+    ) -> analysis.Result:
         given = {key: value for key, value in options.items() if value is not None}
         months, column = given.pop("months", None), given.pop("index_column", None)
         if self.index and index:
@@ -89,6 +94,9 @@ class Method:
             given[self.index] = analysis.yearly_index(climate, months) if months else climate
         elif self.call is analysis.pva_climate:
             raise DataError("The climate PVA needs a climate index. Choose its file.")
+        elif self.call is batch.calibrate:
+            given |= {"workers": 1, "replicates": _HISTORIES, "progress": progress}
+            given["take"] = [given["take"]] if "take" in given else []
         return self.call(data, **given)
 
 
@@ -108,7 +116,14 @@ METHODS = {
         "Are the yearly counts rising or falling?",
         analysis.trend,
         analysis.read_counts,
-        _YEARS,
+        _YEARS
+        | {
+            "breeding_probability": ("Share of adults that nest, to estimate adults", "number"),
+            "nests_per_female": ("Nests per female", "number"),
+            "detection": ("Share counted", "number"),
+            "breeding_cv": ("Doubt in the share that nest (CV)", "number"),
+            "detection_cv": ("Doubt in the share counted (CV)", "number"),
+        },
     ),
     "pva classical": Method(
         "Classical PVA",
@@ -167,6 +182,21 @@ METHODS = {
         {
             "start": ("First day of a season, as 1-Oct", "text"),
             "period_days": ("Days between nests", "whole"),
+        },
+    ),
+    "calibrate": Method(
+        "Fit the model to my beach",
+        "Fits the green turtle's nester capacity and past harvest to yearly counts, in about a minute.",
+        batch.calibrate,
+        analysis.read_counts,
+        {
+            "nests_per_female": ("Nests per female", "number"),
+            "beach_share": ("This beach's share of all nesting", "number"),
+            "detection": ("Share counted", "number"),
+            "harvest_start": ("First year of the past harvest", "whole"),
+            "harvest_end": ("Its last year", "whole"),
+            "take": ("A future to compare: share of older turtles lost a year", "number"),
+            "last": ("Hold out counts after", "whole"),
         },
     ),
     "bycatch": Method(

@@ -5,7 +5,7 @@ from typing import Any
 
 import solara
 
-from visualization.app import data, experiment
+from visualization.app import data, experiment, plan
 from visualization.app.teach import page as teach
 from visualization.app.watch import page as watch
 from visualization.app.widgets import Box, Text
@@ -30,5 +30,6 @@ routes = [
     solara.Route("/", component=watch.Page, label="Watch", layout=Layout),
     solara.Route("experiment", component=experiment.Page, label="Experiment"),
     solara.Route("data", component=data.Page, label="Your data"),
+    solara.Route("plan", component=plan.Page, label="Plan"),
     solara.Route("lessons", component=teach.Page, label="Lessons"),
 ]

@@ -67,10 +67,11 @@ def view(
         from solara.server import settings, starlette
 
         from visualization.app import jobs
+        from visualization.app.watch import frame
         from visualization.app.watch.run import LiveRun
 
         jobs.warm_up()
-        LiveRun.opening()  # Compiles the fast engine before anyone waits for it.
+        frame.panels(LiveRun.opening(), None)  # Compiles what it needs before anyone waits for it.
         anywhere = ipaddress.ip_address(address).is_unspecified
         url = f"http://{'127.0.0.1' if anywhere else f'[{address}]' if ':' in address else address}"
         url += f":{port}"

@@ -4,7 +4,7 @@ import math
 import shutil
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
@@ -35,6 +35,7 @@ class Outcome:
     kind: str = ""
     table: pd.DataFrame | None = None
     axes: list[str] = field(default_factory=list)
+    calibration: Result | None = None
 
 
 def sweep(progress: Progress, keys: dict[str, Any]) -> Outcome:
@@ -56,7 +57,11 @@ def stored(progress: Progress, folder: Path) -> Outcome:
 def estimate(
     progress: Progress, method: str, data: Any, index: Upload | None, options: dict[str, Any]
 ) -> Outcome:
-    return _saved(METHODS[method].run(data, index, options))
+    return _saved(METHODS[method].run(data, index, options, progress))
+
+
+def plan(progress: Progress, population: Scenario | Result, options: dict[str, Any]) -> Outcome:
+    return _saved(batch.plan(population, **options, workers=1, progress=progress))
 
 
 def _saved(result: Result) -> Outcome:
@@ -80,4 +85,5 @@ def _outcome(result: Reportable) -> Outcome:
         return Outcome(html, kind="sweep", table=result.summary, axes=[*result.design["settings"]])
     if isinstance(result, batch.Mose):
         return Outcome(html, kind="mose", table=result.scores.query("score == 'percent_error'"))
-    return Outcome(html)
+    is_calibration = isinstance(result, Result) and result.method == "calibrate"
+    return Outcome(html, calibration=cast(Result, result) if is_calibration else None)

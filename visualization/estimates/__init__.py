@@ -3,8 +3,10 @@
 from analysis import Result
 from visualization.estimates import (
     bycatch,
+    calibration,
     classical,
     climate,
+    plan,
     recruitment,
     remigration,
     season,
@@ -21,6 +23,8 @@ _PAGES = {
     "remigration": remigration.page,
     "season": season.page,
     "tags": tags.page,
+    "calibrate": calibration.page,
+    "plan": plan.page,
     "bycatch": bycatch.page,
 }
 

@@ -113,7 +113,7 @@ def result_page(
             ", ".join(map(str, value)) if isinstance(value, list) else str(value),
         )
         for name, value in result.settings.items()
-        if value not in (None, [])
+        if value not in (None, []) and not isinstance(value, dict)
     ]
     summary = Table("Estimates", "", ["", "Value", "95% interval"], estimates, headline=True)
     files = result.settings["files"]

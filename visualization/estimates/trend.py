@@ -28,13 +28,18 @@ def page(result: Result) -> Page:
         parts.append(
             Chart("windows", "Trends over shorter windows", caption, partial(_moving, result))
         )
+    findings = [verdict]
+    if "adults" in result:
+        caption = "Each year's estimate uses only the counts up to that year."
+        parts.insert(1, Chart("adults", "Adult females", caption, partial(_adults, result)))
+        findings.append(f"There are now about {said(result, 'adults')} adult females.")
     first, last = result.settings["first"], result.settings["last"]
     return common.result_page(
         result,
         "Trend",
         [
             f"From {first} to {last}, counts changed each year by {said(result, 'annual_change')}.",
-            verdict,
+            *findings,
         ],
         parts,
         [f"A {result.settings['model']} regression on the year. Gaps are left out."],
@@ -62,5 +67,20 @@ def _moving(result: Result) -> Figure:
         axes.plot(100 * trends, ".-", color=style.colour(i), label=name)
     axes.set_ylabel("Trend (% a year)")
     style.year_axis(axes, "Last year of the window")
+    style.legend_above(figure)
+    return figure
+
+
+def _adults(result: Result) -> Figure:
+    figure, [[axes]] = style.panels()
+    fitted, assumed = result.tables["fitted"], result.settings
+    seen = assumed["breeding_probability"] * assumed["detection"] * assumed["nests_per_female"]
+    common.observed(axes, fitted["year"], fitted["count"] / seen, "From that year's count alone")
+    columns = "year adults adults_lower adults_upper"
+    common.line_and_band(
+        axes, result.tables["adults"], columns, style.GREEN, "State-space", "95% interval"
+    )
+    common.from_zero(axes, "Adult females")
+    style.year_axis(axes)
     style.legend_above(figure)
     return figure

@@ -6,13 +6,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from analysis import adults_from_nesters
+from analysis.abundance import running_estimates
 from turtle_abm.environment import mean_breeding_probability
 from turtle_abm.life_history import Floats
 from visualization.app import charts
 from visualization.app.charts import Option, panel
 from visualization.app.watch.run import Life, LiveRun
-from visualization.style import COLOURS
+from visualization.style import COLOURS, GREEN
 
 _STAGES = {
     "hatchlings": "Hatchling",
@@ -90,14 +90,12 @@ def panels(run: LiveRun, pinned: Pinned | None) -> list[Option]:
         x = {"min": first, "max": last, "interval": _tick(last - first)}
         return charts.chart(series, "Year", up, x=x, y=y, shaded=[s for s in spans if s[0] <= s[1]])
 
-    scenario, seen = run.scenario, COLOURS["observed_nesters"]
-    implied = adults_from_nesters(
-        shown["observed_nesters"],
-        breeding_probability=float(f"{mean_breeding_probability(scenario.breeding):.2g}"),
-        detection=scenario.monitoring.detection,
-    )
+    scenario, counted = run.scenario, shown["observed_nesters"]
+    breeding = float(f"{mean_breeding_probability(scenario.breeding):.2g}")
+    seen = breeding * scenario.monitoring.detection or np.nan
     abundance = [
-        charts.line("From the beach", years, implied, seen, width=1),
+        charts.line("One count", years, counted / seen, COLOURS["observed_nesters"], width=1),
+        charts.line("State-space", years, running_estimates(counted, seen)["adults"], GREEN),
         line("adults", "True"),
     ]
     nesters = [line("nesters", "All", width=1.5), line("observed_nesters", "Seen", width=1)]

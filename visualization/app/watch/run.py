@@ -145,6 +145,7 @@ class LiveRun:
     def _step(self) -> None:
         model = self.model
         laid = model.mean_clutch_size * self.scenario.reproduction.clutch_frequency
+        laid *= model._environment.early[model.year]
         agents = len(model.agents) + model.adults * laid * crowding(self.scenario, 0)
         try:
             if model.adults > limits.MOST_ADULTS or (model.agents and agents > _MOST_HATCHED):

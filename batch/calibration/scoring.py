@@ -1,0 +1,54 @@
+"""The model's counts against the real ones, and against a plain trend where some were held out."""
+
+import numpy as np
+import pandas as pd
+
+from batch.calibration.findings import limits
+from turtle_abm.life_history import Floats
+
+_DRAWS = 4000
+
+
+def against_counts(
+    counts: pd.Series, now: int, means: pd.DataFrame, noise: Floats, rng: np.random.Generator
+) -> dict[str, pd.DataFrame]:
+    """`means` is by (draw, year). The counts after `now` were not fitted."""
+    expected, size = means[counts.index].to_numpy(), noise[:, None] ** -2
+    drawn = rng.poisson(rng.gamma(size, expected / size, (5, *expected.shape)))
+    predicted = drawn.reshape(-1, len(counts)).astype(float)
+    columns = {"count": counts, "held_out": counts.index > now}
+    fitted = pd.DataFrame(columns | limits("expected", expected) | limits("predicted", predicted))
+    if (later := counts.loc[now + 1 :].dropna()).empty:
+        return {"fitted": fitted.reset_index()}
+    rivals = {
+        "calibrated model": predicted[:, later.index - counts.index[0]],
+        "exponential trend": _trend_forecast(counts.loc[:now].dropna(), later.index, rng),
+    }
+    trend = pd.DataFrame(limits("trend", rivals["exponential trend"]), later.index)
+    judged = [{"method": name, **scores(each, later.to_numpy())} for name, each in rivals.items()]
+    return {"fitted": fitted.join(trend).reset_index(), "holdout": pd.DataFrame(judged)}
+
+
+def _trend_forecast(counts: pd.Series, years: pd.Index, rng: np.random.Generator) -> Floats:
+    """Draws by (draw, year) from a plain exponential trend, with its error and its scatter."""
+    import statsmodels.api as sm
+
+    half = 0.5 * (counts == 0).any()
+    fit = sm.OLS(np.log(counts.to_numpy() + half), sm.add_constant(counts.index.to_numpy())).fit()
+    ahead = fit.get_prediction(np.column_stack([np.ones(len(years)), years]))
+    logs = ahead.predicted_mean + ahead.se_obs * rng.standard_t(fit.df_resid, (_DRAWS, len(years)))
+    return (np.exp(logs) - half).clip(0)
+
+
+def scores(draws: Floats, counts: Floats) -> dict[str, float]:
+    """The score is the continuous ranked probability score, of ln(count + 1). Less is better."""
+    median, lower, upper = np.quantile(draws, [0.5, 0.025, 0.975], axis=0)
+    logs, n = np.sort(np.log1p(draws), axis=0), len(draws)
+    spread = (2 * np.arange(1, n + 1) - n - 1) @ logs / n**2
+    return {
+        "years": len(counts),
+        "mean_error": np.abs(median - counts).mean(),
+        "bias": (median - counts).mean(),
+        "inside": ((lower <= counts) & (counts <= upper)).sum(),
+        "score": (np.abs(logs - np.log1p(counts)).mean(axis=0) - spread).mean(),
+    }

@@ -1,0 +1,69 @@
+"""The monitoring designs that a plan compares."""
+
+from collections.abc import Mapping, Sequence
+from itertools import product
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from turtle_abm.declaration import Section, parameter
+from turtle_abm.errors import ScenarioError, did_you_mean
+from turtle_abm.parameters import Observer
+from turtle_abm.scenario import Scenario, explain
+from turtle_abm.toml_file import read_toml
+
+DesignSource = str | PathLike[str] | Sequence[Mapping[str, Any]]
+
+MOST_DESIGNS = 40
+_LEVELS, _VARIATION = (0.1, 0.5, 0.9), (0.05, 0.3)
+
+
+class Design(Section):
+    name: str = parameter("", "What the report calls it")
+    counts: str = parameter("nesters", "What is counted", choices=("nesters", "nests"))
+    detection: float = parameter(0.5, "Mean share seen", within=(0.001, 1))
+    detection_cv: float = parameter(0.2, "Its variation between years, as SD / mean", within=(0, 3))
+    every: int = parameter(1, "Years from one survey to the next", within=(1, 10))
+    cost: float | None = parameter(None, "Cost of one season's survey", within=(0, 1e15))
+    setup_cost: float = parameter(0.0, "Cost paid once", within=(0, 1e15))
+
+    def observer(self, scenario: Scenario) -> Observer:
+        """With the drift and saturation of the scenario's own survey."""
+        values = {"detection": self.detection, "detection_cv": self.detection_cv, "first_year": 1}
+        return scenario.with_values({f"monitoring.{k}": v for k, v in values.items()}).monitoring
+
+
+def usual_designs() -> list[Design]:
+    grid = product(("nesters", "nests"), _VARIATION, _LEVELS)
+    return [Design(counts=counts, detection=level, detection_cv=cv) for counts, cv, level in grid]
+
+
+def read_designs(source: DesignSource, scenario: Scenario) -> list[Design]:
+    file, given = "", source
+    if isinstance(source, str | PathLike):
+        file, content = f"{source}: ", read_toml(Path(source))
+        if content.pop("format_version", 1) != 1:
+            raise ScenarioError(f"{file}this turtle-abm reads format 1. Upgrade turtle-abm.")
+        given = content["design"] if list(content) == ["design"] else []
+    if not isinstance(given, list | tuple) or not 1 <= len(given) <= MOST_DESIGNS:
+        raise ScenarioError(f"{file}give 1 to {MOST_DESIGNS} designs, each under [[design]].")
+    designs = []
+    for number, keys in enumerate(given, 1):
+        try:
+            for key in set(keys) - set(Design.model_fields) if isinstance(keys, Mapping) else ():
+                raise ScenarioError(f"{key} is not a key.{did_you_mean(key, Design.model_fields)}")
+            design = Design.model_validate(keys)
+            design.observer(scenario)
+        except (ValidationError, ScenarioError) as error:
+            cause = (
+                " ".join(map(explain, error.errors()))
+                if isinstance(error, ValidationError)
+                else error
+            )
+            raise ScenarioError(f"{file}design {number}: {cause}") from None
+        designs.append(design.model_copy(update={"name": design.name or f"design {number}"}))
+    if len({design.cost is None for design in designs}) > 1:
+        raise ScenarioError(f"{file}give a cost for every design, or for none.")
+    return designs

@@ -1,0 +1,97 @@
+"""The population that a plan is for, and how its females come to nest."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from analysis.inputs import check_range
+from analysis.result import Result
+from batch.calibration.beach import MOST_ADULTS
+from turtle_abm.demography import life_table
+from turtle_abm.errors import ScenarioError
+from turtle_abm.life_history import Floats
+from turtle_abm.parameters import LONGEST_RUN
+from turtle_abm.scenario import Scenario
+from turtle_abm.scenario_file import ScenarioSource, load_scenario
+
+_SETTLING_YEARS = 10
+
+
+class Population(NamedTuple):
+    """By run: the `adults` who use the beach, and the CV of the counts if real ones have shown it."""
+
+    scenario: Scenario
+    adults: Floats
+    noise: Floats | None
+
+
+def population_of(
+    source: ScenarioSource | Result,
+    adults: float | None,
+    runs: int,
+    rng: np.random.Generator,
+    seed: int,
+) -> Population:
+    from turtle_abm.model import TurtleModel
+
+    if adults is not None:
+        check_range("adults", adults, 5, 1e8)
+    if isinstance(source, Result):
+        if source.method != "calibrate":
+            raise ScenarioError(f"A plan needs a scenario or a calibration, not `{source.method}`.")
+        draws = source.tables["draws"].sample(runs, replace=True, random_state=rng)
+        sizes = (
+            np.full(runs, adults)
+            if adults
+            else draws["adults"].to_numpy() * source.settings["beach_share"]
+        )
+        return Population(
+            Scenario.from_dict(source.settings["scenario"]), sizes, draws["noise"].to_numpy()
+        )
+    scenario = load_scenario(source)
+    if adults is None:
+        model = TurtleModel(scenario, run_seed=seed)
+        model.run_model()
+        if (adults := model.adults) < 5:
+            raise ScenarioError(
+                f"{scenario.name} ends with {adults} adults. Say how many to plan for."
+            )
+    return Population(scenario, np.full(runs, float(adults)), None)
+
+
+def steady_scenario(scenario: Scenario, adults: float, years: int) -> Scenario:
+    """Its way of nesting, with nothing to make it grow or shrink quickly."""
+    size = round(min(max(adults, 50), MOST_ADULTS))
+    return scenario.with_values(
+        {
+            "scale": 1,
+            "removals": {},
+            "observers": {},
+            "early_climate": {},
+            "breeding_climate.start": _SETTLING_YEARS,
+            "monitoring.first_year": LONGEST_RUN,
+            "timeline": {"years": years + _SETTLING_YEARS, "burn_in": 0},
+            "initial": {"structure": "stable", "adults": size},
+            "reproduction.nester_capacity": size * _capacity_per_adult(scenario),
+        }
+    )
+
+
+def _capacity_per_adult(scenario: Scenario) -> float:
+    balance = life_table(scenario).equilibrium_adults
+    capacity = scenario.reproduction.nester_capacity * scenario.scale
+    return capacity / balance if 0 < balance < math.inf else 0.25
+
+
+def nesting_shares(scenario: Scenario, seed: int, replicate: int) -> Floats:
+    """By year: nesters for each adult, and nests for each nester."""
+    from turtle_abm.model import TurtleModel
+
+    model = TurtleModel(scenario, run_seed=seed, replicate=replicate)
+    model.run_model()
+    table, columns = model.datacollector.table[_SETTLING_YEARS:], model.datacollector.columns
+    adults, nesters, nests = (
+        table[:, columns.index(name)] for name in ("adults", "nesters", "nests")
+    )
+    return np.array([nesters / np.where(adults, adults, np.nan), nests / nesters.clip(1)])
