@@ -6,14 +6,16 @@ Each study is a function from a seed to {row: share or truth value}.
 
 import sys
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
 import analysis
+import batch
 from batch.workers import run_tasks, worker_count
-from turtle_abm import TurtleModel
+from turtle_abm import TurtleModel, life_table, load_scenario
 
 Rows = dict[str, float]
 
@@ -147,6 +149,61 @@ def tags(seed: int, detection: float, alike: bool = False) -> Rows:
     }
 
 
+def calibration(seed: int) -> Rows:
+    """30 years of a survey that sees half of the nesters, after a harvest of 40 years."""
+    rng = np.random.default_rng(seed)
+    truth = {"reproduction.nester_capacity": 20 * 30 ** rng.random()}
+    truth["removals.past.share"] = 0.1 * rng.random()
+    harvest = {"stages": ["subadult", "adult"], "first_year": 301, "last_year": 340, "share": 0}
+    values = {"removals.past": harvest, "timeline.years": 365, "initial.structure": "stable"}
+    model = TurtleModel("undisturbed", run_seed=seed, **values, **truth, **{"initial.adults": 2000})
+    model.run_model()
+    years = model.years().set_index("year")
+    result = batch.calibrate(
+        years.loc[336:, "observed_nesters"],
+        fit=dict(zip(truth, [(20, 600), (0, 0.1)], strict=True)),
+        harvest_start=301,
+        harvest_end=340,
+        detection=0.5,
+        years=1,
+        replicates=800,
+        seed=seed + 1000,
+        workers=1,
+    )
+    truth["adults"] = years["adults"].iloc[-1]
+    rows: Rows = {key: holds(result[key], value) for key, value in truth.items()}
+    return rows | {
+        f"{k}: error / truth": abs(result[k].value / truth[k] - 1) for k in list(truth)[::2]
+    }
+
+
+def adults() -> None:
+    """The state-space estimate, on scenarios that played no part in choosing its priors."""
+    others = {
+        "short-lived species": load_scenario(
+            Path(__file__).parents[1] / "examples/short-lived-species.toml"
+        ),
+        "climate cycle": load_scenario(
+            "undisturbed",
+            {"name": "climate", "early_climate": {"index": "cycle", "effect": 0.8, "period": 40}},
+        ),
+    }
+    columns = ["abundance_nesters", "abundance_state_space", "abundance_state_space_coverage"]
+    errors = batch.run_mose(sampling="random").errors
+    print(
+        errors.groupby("disturbance")[columns].mean().round(3).to_string(),
+        errors[columns].mean().round(3),
+        sep="\n",
+    )
+    for name, scenario in others.items():
+        table = life_table(scenario).by_age
+        share = table["nesting"].sum() / table["adult"].sum()
+        result = batch.run_mose(
+            scenario, disturbances=[scenario], sampling="random", assumed_breeding=share
+        )
+        print(name, result.errors[columns].mean().round(3).tolist())
+
+
 STUDIES: dict[str, tuple[Callable[[int], Rows], int]] = {
     "trend": (trend, 400),
     "classical": (classical, 400),
@@ -158,10 +215,14 @@ STUDIES: dict[str, tuple[Callable[[int], Rows], int]] = {
     "tags-alike": (lambda seed: tags(seed, 0.5, alike=True), 60),
     "tags-0.9": (lambda seed: tags(seed, 0.9), 60),
     "tags-0.5": (lambda seed: tags(seed, 0.5), 60),
+    "calibration": (calibration, 40),
 }
 
 if __name__ == "__main__":
-    for study in sys.argv[1:] or STUDIES:
+    for study in sys.argv[1:] or [*STUDIES, "adults"]:
+        if study == "adults":
+            adults()
+            continue
         trial, count = STUDIES[study]
         workers = worker_count(None, tasks=count, run_bytes=0)
         table = pd.DataFrame(rows for _, rows in run_tasks(trial, range(1, count + 1), workers))

@@ -6,6 +6,18 @@ import numpy as np
 import pandas as pd
 
 import analysis
+from turtle_abm import TurtleModel
+
+
+def beach() -> pd.DataFrame:
+    """80% of the nests on a beach whose older turtles were hunted, at 5% a year, from 1950 to 1989."""
+    hunt = {"stages": ["subadult", "adult"], "share": 0.05, "first_year": 200, "last_year": 239}
+    values = {"scale": 0.1, "removals.hunt": hunt, "timeline.years": 270}
+    values |= {"monitoring.detection": 0.8, "monitoring.detection_cv": 0.1}
+    model = TurtleModel("undisturbed", run_seed=1, **values)
+    model.run_model()
+    years = model.years().query("year >= 236")
+    return pd.DataFrame({"year": years["year"] + 1750, "nests": years["observed_nests"]})
 
 
 def tables() -> dict[str, pd.DataFrame]:
@@ -42,6 +54,7 @@ def tables() -> dict[str, pd.DataFrame]:
     return {
         "climate": monthly.reset_index(),
         "nests": pd.DataFrame({"year": seen, "nests": nests.round()}),
+        "beach": beach(),
         "lengths": pd.DataFrame({"length": rng.gamma(30, 1.93, 60).round(1)}),
         "recruits": recruits.round(),
         "remigration": returns,

@@ -41,6 +41,7 @@ def run_line(line, command):
         return
     program, *words = shlex.split(line, comments=True)
     assert program == "turtle-abm"
+    words += ["--help"] * (words[0] == "view")  # This checks its options. tests/browser serves it.
     redirected = words[-2:-1] == [">"]
     status, out, err = command(*(words[:-2] if redirected else words))
     assert status == 0, f"{line}\n{out}\n{err}"

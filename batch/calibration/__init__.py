@@ -14,13 +14,14 @@ from batch.calibration.beach import Beach, Course
 from batch.calibration.options import NO_CHANGE, OLDER, OptionSource, read_options
 from batch.calibration.priors import CAPACITY, HARVEST, Span, priors_for
 from batch.workers import Progress, mapping
+from turtle_abm.environment import mean_breeding_probability
 from turtle_abm.errors import ScenarioError
 from turtle_abm.life_history import Floats
 from turtle_abm.scenario import Scenario
 from turtle_abm.scenario_file import ScenarioSource, load_scenario
 
 _HARVEST_YEARS = 50
-_SETTLING_YEARS = 10
+_SETTLING_YEARS = 3
 _LONGEST_PAST = 400
 _DRAWS = 600
 
@@ -40,7 +41,7 @@ def calibrate(
     options: OptionSource | None = None,
     years: int = 50,
     threshold: float = 0.5,
-    replicates: int = 8000,
+    replicates: int = 6000,
     seed: int = 1,
     workers: int | None = None,
     progress: Progress | None = None,
@@ -90,9 +91,9 @@ def calibrate(
         )
     priors, rng = priors_for(base, fit, used.mean() / seen), generator(seed)
     changes = read_options(options, take, base, now)
-    beach = Beach(
-        base, [p.key for p in priors], start, now, max(now + years, everything.index[-1]), seed
-    )
+    end, keys = max(now + years, everything.index[-1]), [prior.key for prior in priors]
+    typical_adults = used.mean() / seen / max(mean_breeding_probability(base.breeding), 0.01)
+    beach = Beach(base, keys, start, now, end, seed, typical_adults)
 
     def values_at(places: Floats) -> Floats:
         return np.column_stack(

@@ -14,9 +14,9 @@ from turtle_abm.life_history import Floats
 from turtle_abm.parameters import LONGEST_RUN
 from turtle_abm.scenario import Scenario
 
-#: A larger population is simulated at this size and multiplied up. By then, nearly all of its chance
-#: is in the years, and not in the individuals.
-MOST_ADULTS = 6000
+#: A larger population is simulated smaller, and multiplied up. But it keeps FEWEST_ADULTS in the years
+#: counted, so that nearly all of its chance is still in the years, and not in the individuals.
+MOST_ADULTS, FEWEST_ADULTS = 6000, 1000
 
 
 class Course(NamedTuple):
@@ -36,13 +36,14 @@ class Beach:
     now: int
     end: int
     seed: int
+    typical_adults: float
 
     def course(
         self, values: Sequence[float], replicate: int, option: Mapping[str, Any] | None = None
     ) -> Course | None:
         """The years after `start`, to `now`; or with an `option`, which acts after that, to `end`.
 
-        None means that such a population could not have lasted, or has no limit.
+        None means that such a population could not have lasted, or is beyond all measure.
         """
         from turtle_abm.model import TurtleModel
 
@@ -50,7 +51,9 @@ class Beach:
         balance = life_table(chosen).equilibrium_adults
         if not 1 <= balance < math.inf:
             return None
-        shrink = min(1, MOST_ADULTS / balance)
+        shrink = min(1, max(MOST_ADULTS / balance, FEWEST_ADULTS / self.typical_adults))
+        if balance * shrink > 1000 * FEWEST_ADULTS:
+            return None
         past = self._in_model_years(chosen, balance, shrink)
         model = TurtleModel(past, run_seed=self.seed, replicate=replicate)
         try:

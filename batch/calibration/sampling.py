@@ -17,7 +17,7 @@ from turtle_abm.life_history import Floats
 
 ROUNDS = 4
 #: The counts' CV beyond Poisson. Each is equally likely beforehand.
-NOISE = np.geomspace(0.1, 1.5, 16)
+NOISE = np.geomspace(0.1, 1.5, 48)
 _CENTRES = 300
 
 

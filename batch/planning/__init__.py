@@ -3,14 +3,13 @@
 import math
 from collections.abc import Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from analysis.inputs import check_range, generator
 from analysis.result import Estimate, Result, make_result
-from batch.calibration.beach import MOST_ADULTS
 from batch.planning.designs import Design, DesignSource, read_designs, usual_designs
 from batch.planning.population import nesting_shares, population_of, steady_scenario
 from batch.planning.power import significant_declines, years_needed
@@ -18,9 +17,9 @@ from batch.workers import Progress, mapping
 from turtle_abm.detection import detection_by_year
 from turtle_abm.errors import ScenarioError
 from turtle_abm.life_history import Floats
-from turtle_abm.parameters import LONGEST_RUN, Timeline
+from turtle_abm.parameters import Timeline
 from turtle_abm.scenario import Scenario
-from turtle_abm.scenario_file import ScenarioSource, load_scenario
+from turtle_abm.scenario_file import ScenarioSource
 
 
 def plan(

@@ -17,7 +17,7 @@ from turtle_abm.toml_file import read_toml
 DesignSource = str | PathLike[str] | Sequence[Mapping[str, Any]]
 
 MOST_DESIGNS = 40
-_LEVELS, _VARIATION = (0.1, 0.5, 0.9), (0.05, 0.3)
+_LEVELS, _VARIATION = (0.1, 0.5, 0.9), (0.05, 0.2)
 
 
 class Design(Section):

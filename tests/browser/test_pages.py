@@ -96,3 +96,30 @@ def test_a_lesson_and_a_teachers_own(visit):
     expect(page.locator(".verdict")).to_contain_text("Not what you predicted")
     click(page, "Open it on Watch")
     expect(page.get_by_label("Scenario", exact=True)).to_have_value("Nests taken")
+
+
+def test_a_plan_from_a_stored_calibration_fits_on_one_sheet(visit):
+    page = visit("/experiment")
+    page.get_by_label("Experiment", exact=True).select_option("stored")
+    page.get_by_label("Folder", exact=True).select_option("calibration-1")
+    click(page, "Open")
+    expect(report(page)).to_contain_text("Calibration")
+    page.get_by_role("link", name="Plan").click()
+    expect(page.get_by_label("Population")).to_have_value("experiment")
+    click(page, "Run")
+    expect(report(page)).to_contain_text("from the calibration")
+    sheet = page.context.new_page()
+    sheet.set_content(downloaded(page, "Download the report").decode())
+    assert sheet.pdf(format="A4").count(b"/Type /Page\n") == 1
+
+
+def test_tagging_records_give_a_scenario(visit):
+    page = visit("/data")
+    page.get_by_label("Analysis").select_option("tags")
+    upload(
+        page, "Your data", "tags.inp", b"1101 9;\n1010 8;\n1100 20;\n0111 12;\n0100 15;\n0011 7;"
+    )
+    expect(page.get_by_text("71 histories of 4 occasions")).to_be_visible()
+    click(page, "Run")
+    folder = zipfile.ZipFile(io.BytesIO(downloaded(page, "Download the folder (zip)")))
+    assert b"From tagging records: survival.adult" in folder.read("scenario.toml")

@@ -33,6 +33,7 @@ def test_format_1_opens():
     result = load_result(ROOT / "tests/stored/estimate-1")
     assert len(result.tables["fitted"]) == 30
     assert "fit" in figures(result)
+    assert "posterior" in figures(load_result(ROOT / "tests/stored/calibration-1"))
 
 
 def test_users_text_stays_text(command):

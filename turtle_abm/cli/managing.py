@@ -43,7 +43,7 @@ def calibrate(
         float, option("Risk is of ending under this share of today's adults.")
     ] = 0.5,
     settings: options.Settings = None,
-    replicates: Annotated[int, option("Histories to simulate.", "N")] = 8000,
+    replicates: Annotated[int, option("Histories to simulate.", "N")] = 6000,
     seed: options.Seed = 1,
     workers: options.Workers = None,
     json: shared.Json = False,

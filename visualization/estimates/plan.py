@@ -35,6 +35,8 @@ def page(result: Result) -> Page:
             f"By then {best['lost_share']:.0%} of the adults would be gone. If they were steady, it "
             f"would wrongly show a decline {best['false_alarm']:.0%} of the time.",
         ]
+        if (quickest := designs.loc[designs["years"].idxmin()])["years"] < best["years"]:
+            findings.append(f"The quickest is “{quickest['name']}”, in {years(quickest)} years.")
     columns: dict[str, Any] = {
         "Design": "name",
         "Counts": "counts",
@@ -74,7 +76,7 @@ def page(result: Result) -> Page:
             Chart("power", "The chance of detecting it", "", partial(_power, result)),
             Table(
                 "What shortens the wait",
-                "Years needed (and false alarms).",
+                "Years needed (and false alarms). At 90% seen, 20% variation means that some years fail.",
                 headings,
                 grid,
                 2,
