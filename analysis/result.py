@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 
@@ -68,8 +69,11 @@ def make_result(
 ) -> Result:
     """`sources` are the inputs. Whatever their reader noted is carried along."""
     read = [getattr(source, "attrs", {}) for source in sources]
-    table = pd.DataFrame(list(estimates.values()), index=pd.Index(list(estimates), name="name"))
-    table = table[["value", "lower", "upper"]].astype(float).assign(label=table["label"])
+    columns = {key: [getattr(each, key) for each in estimates.values()] for key in Estimate._fields}
+    numbers = {key: np.array(columns[key], float) for key in ("value", "lower", "upper")}
+    table = pd.DataFrame(
+        numbers | {"label": columns["label"]}, pd.Index(list(estimates), name="name")
+    )
     files = [attrs["file"] for attrs in read if "file" in attrs]
     return Result(
         method,

@@ -166,7 +166,7 @@ def calibration(seed: int) -> Rows:
         harvest_end=340,
         detection=0.5,
         years=1,
-        replicates=800,
+        replicates=2400,
         seed=seed + 1000,
         workers=1,
     )

@@ -1,12 +1,10 @@
-"""Remakes the parameter table and the README's figure. Usage: python docs/generate.py"""
+"""Remakes the parameter table. Usage: python docs/generate.py"""
 
 from pathlib import Path
 
-from batch import run_replicates
 from turtle_abm import Scenario
 from turtle_abm.declaration import Section
 from turtle_abm.parameters import Removal
-from visualization import figures
 
 DOCS = Path(__file__).parent
 
@@ -43,6 +41,3 @@ def _table(title: str, section: Section) -> list[str]:
 
 if __name__ == "__main__":
     (DOCS / "parameters.md").write_text(parameter_page(), encoding="utf-8")
-    figure = figures(run_replicates())["trajectories"]
-    figure.set_figheight(5)
-    figure.savefig(DOCS / "harvest-older.png", dpi=90, metadata={"Software": None})

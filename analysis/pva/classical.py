@@ -175,7 +175,7 @@ def _scenarios(
     normals: Floats,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Every take meets the same random years, so that their differences are not noise."""
-    n0, rows, projections = plain[0], [], []
+    n0, rows, projections = plain[0], {}, []
     for take in takes["take"].unique():
         sizes = project(*plain, take, normals)
         summary = yearly_summary(sizes, threshold * n0)
@@ -184,10 +184,10 @@ def _scenarios(
         row["risk_ever"] = (sizes.min(axis=0) < threshold * n0).mean()
         for name, drawn in rivals.items():
             row[f"risk_{name}"] = (project(*drawn, take, normals)[-1] < threshold * drawn[0]).mean()
-        rows.append(row)
+        rows[take] = row
+        row["deviation"] = row["ratio"] / rows[0]["ratio"] - 1
         projections.append(pd.DataFrame({"take": take, "year": summary.index + 1, **summary}))
-    table = takes.merge(pd.DataFrame(rows), on="take")
-    table["deviation"] = table["ratio"] / table["ratio"][0] - 1
+    table = pd.DataFrame(given | rows[given["take"]] for given in takes.to_dict("records"))
     return table, pd.concat(projections, ignore_index=True)
 
 
@@ -211,7 +211,7 @@ def _risks(rows: pd.DataFrame, limits: Any, years: int) -> dict[str, Estimate]:
         ("ratio", "Final size / N0 (95% of runs)"),
         ("years_to_threshold", "Years to the threshold (95% of runs)"),
     ):
-        found[name] = Estimate(label, *worst[[name, f"{name}_lower", f"{name}_upper"]])
+        found[name] = Estimate(label, *(worst[name + end] for end in ("", "_lower", "_upper")))
     return found
 
 

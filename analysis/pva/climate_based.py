@@ -300,4 +300,8 @@ def _cautions(model: Forcing, estimates: dict[str, Estimate], searched: Sequence
         f"The published forecast {varies}, so its risk and confidence are too sure. Prefer the "
         "figures with the error of the fit. Those still assume that the lag and model are right."
     )
+    notes.append(
+        "The model has no term for a lasting trend. Where harvest or bycatch is already driving the "
+        "counts down, it understates the risk."
+    )
     return notes

@@ -42,13 +42,20 @@ def yearly_summary(sizes: Floats, threshold: float) -> pd.DataFrame:
     # Single precision is ample for a summary, and twice as fast.
     with np.errstate(over="ignore"):
         single = sizes.astype(np.float32)
-    below = np.count_nonzero(single < threshold, axis=1) / runs
-    limits = {}
-    for name, share in (("lower", 0.025), ("upper", 0.975)):
-        single.partition(place := math.ceil(share * runs) - 1, axis=1)
-        limits[name] = single[:, place].astype(float)
+    below = [np.count_nonzero(year) / runs for year in single < threshold]
+    lower, upper = (math.ceil(share * runs) for share in (0.025, 0.975))
+    limits = {"lower": _smallest(single, lower), "upper": -_smallest(-single, runs - upper + 1)}
     average = np.exp(np.log(single, out=single).mean(axis=1).astype(float))
     return pd.DataFrame({"average": average, **limits, "below": below})
+
+
+def _smallest(rows: Floats, rank: int) -> Floats:
+    """Each row's `rank`th smallest. A cut from a sample of the row saves ordering the whole of it."""
+    cuts, found = np.sort(rows[:, :400], axis=1)[:, 20], []
+    for row, cut in zip(rows, cuts, strict=True):
+        tail = row.compress(row <= cut)
+        found.append(np.partition(tail if len(tail) >= rank else row, rank - 1)[rank - 1])
+    return np.array(found, float)
 
 
 def outcome(summary: pd.DataFrame, start: float, threshold: float) -> dict[str, Any]:

@@ -5,6 +5,7 @@ import statsmodels.api as sm
 from scipy import stats
 
 import analysis
+from analysis.pva.projection import yearly_summary
 from analysis.pva.search import search
 from analysis.state_space import state_space
 from batch.published import curves, pva
@@ -71,6 +72,14 @@ def test_the_projection_agrees_with_diffusion_theory():
     depth = np.log(2) + 0.5826 * sd
     ever = end.cdf(-depth) + np.exp(-2 * mu * depth / sd**2) * end.cdf(2 * mu * years - depth)
     assert result["risk_ever"].value == pytest.approx(ever, abs=error)
+
+
+@pytest.mark.parametrize("runs", [100, 5000])
+def test_a_years_limits_are_its_quantiles(runs):
+    sizes = np.random.default_rng(1).lognormal(size=(40, runs)).astype(np.float32).clip(0.2)
+    sizes[0].sort()
+    expected = np.quantile(sizes, [0.025, 0.975], axis=1, method="inverted_cdf")
+    np.testing.assert_array_equal(yearly_summary(sizes, 1)[["lower", "upper"]].T, expected)
 
 
 def test_the_state_space_posterior_agrees_with_one_from_the_differences():
