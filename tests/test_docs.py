@@ -19,7 +19,10 @@ RUN_ELSEWHERE = ("python tasks.py", "python -m pip", "python benchmarks/", "pyth
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=lambda page: page.name
 )
-def test_the_page_runs(page, command):
+def test_the_page_runs(page, command, monkeypatch):
+    monkeypatch.setenv(
+        "LOKY_MAX_CPU_COUNT", "1"
+    )  # Workers are slow to start, and tested elsewhere.
     shutil.copytree(ROOT / "examples", "examples")
     names = {"__name__": "__main__"}
     for language, text in BLOCK.findall(page.read_text("utf-8")):

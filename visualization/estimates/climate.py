@@ -132,7 +132,7 @@ def _search(result: Result) -> Figure:
     lags.set(ylabel="R², with the best covariate" if i else "R²", ylim=(0, 1))
     style.year_axis(lags, "Lag (years)")
     chance.hist(
-        result.tables["chance"]["r_squared"], 40, (0, 1), color=style.GREY, label="Surrogates"
+        result.tables["chance"]["r_squared"], 40, range=(0, 1), color=style.GREY, label="Surrogates"
     )
     chance.axvline(result["r_squared"].value, color=style.VERMILION, label="The real climate")
     chance.set(xlabel="R² of the chosen model", ylabel="Surrogates")
