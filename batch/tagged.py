@@ -13,9 +13,9 @@ from turtle_abm.scenario_file import ScenarioSource, load_scenario
 
 def scenario_from_tags(result: Result, base: ScenarioSource = "undisturbed") -> Scenario:
     """`base`, with adult survival, and from the robust design breeding and clutch frequency too."""
-    known = result.estimates["value"].dropna()
+    known = result.estimates.dropna(subset="lower")["value"]  # Not those on a boundary.
     if result.method != "tags" or "survival" not in known:
-        raise InputError("A scenario needs a result of `tags` in which survival is identified.")
+        raise InputError("A scenario needs a result of `tags` in which survival has an interval.")
     values: dict[str, Any] = {"survival.adult": known["survival"]}
     if "breeding_probability" in known:
         years = (

@@ -47,12 +47,13 @@ def read_designs(source: DesignSource, scenario: Scenario) -> list[Design]:
         if content.pop("format_version", 1) != 1:
             raise ScenarioError(f"{file}this turtle-abm reads format 1. Upgrade turtle-abm.")
         given = content["design"] if list(content) == ["design"] else []
-    if not isinstance(given, list | tuple) or not 1 <= len(given) <= MOST_DESIGNS:
+    tables = given if isinstance(given, list | tuple) else []
+    if not 1 <= len(tables) <= MOST_DESIGNS or not all(isinstance(t, Mapping) for t in tables):
         raise ScenarioError(f"{file}give 1 to {MOST_DESIGNS} designs, each under [[design]].")
     designs = []
-    for number, keys in enumerate(given, 1):
+    for number, keys in enumerate(tables, 1):
         try:
-            for key in set(keys) - set(Design.model_fields) if isinstance(keys, Mapping) else ():
+            for key in set(keys) - set(Design.model_fields):
                 raise ScenarioError(f"{key} is not a key.{did_you_mean(key, Design.model_fields)}")
             design = Design.model_validate(keys)
             design.observer(scenario)

@@ -123,6 +123,14 @@ def test_two_kinds_of_turtle_show_as_overdispersion():
     assert any("widened" in warning for warning in result.warnings)
 
 
+def test_survival_on_a_boundary_is_no_finding_and_gives_no_scenario(command):
+    Path("all.inp").write_text("11111 30;")
+    status, out, err = command("tags", "all.inp", "--scenario", "mine.toml")
+    assert "cannot measure adult survival" in out
+    assert (status, Path("mine.toml").exists()) == (2, False)
+    assert "on a boundary" in err
+
+
 def test_a_scenario_is_never_overwritten(command):
     Path("mine.toml").write_text("kept")
     assert "never overwritten" in command("tags", "any.csv", "--scenario", "mine.toml").err

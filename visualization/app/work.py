@@ -66,7 +66,7 @@ def plan(progress: Progress, population: Scenario | Result, options: dict[str, A
 
 def _saved(result: Result) -> Outcome:
     batch.save_result(result, _FOLDER)
-    if result.method == "tags" and not math.isnan(result["survival"].value):
+    if result.method == "tags" and not math.isnan(result["survival"].lower):
         text = scenario_to_toml(batch.scenario_from_tags(result))
         (_FOLDER / "scenario.toml").write_text(text, encoding="utf-8")
     return _kept(result)

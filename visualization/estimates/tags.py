@@ -1,5 +1,6 @@
 """The report on tagging records."""
 
+import math
 from functools import partial
 from typing import Any
 
@@ -30,7 +31,9 @@ _METHODS = {
 def page(result: Result) -> Page:
     tables = result.tables
     findings = [f"Adult survival is {said(result, 'survival')} a year."]
-    if "remigration_interval" in result:
+    if math.isnan(result["survival"].lower):
+        findings = ["These records cannot measure adult survival."]
+    if "remigration_interval" in result and not math.isnan(result["remigration_interval"].lower):
         findings.append(
             f"After a year away, a female breeds with probability {said(result, 'breeding_probability')}"
             f", so she returns every {said(result, 'remigration_interval')} years."
