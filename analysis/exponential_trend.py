@@ -6,7 +6,7 @@ import pandas as pd
 from analysis.abundance import adults_state_space
 from analysis.errors import DataError
 from analysis.indicators import moving_trends
-from analysis.inputs import Counts, check_range, generator, source_of, yearly_counts
+from analysis.inputs import Counts, check_range, generator, nests_caution, source_of, yearly_counts
 from analysis.reading.numbers import listed
 from analysis.result import Estimate, Result, from_draws, make_result
 from analysis.state_space import state_space
@@ -95,6 +95,7 @@ def trend(
         ):
             values = now[[column, f"{column}_lower", f"{column}_upper"]]
             estimates[name] = Estimate(f"{label} in {series.index[-1]}, state-space", *values)
+        warnings += nests_caution(counts, nests_per_female)
         warnings.append(
             "The adults rest on your breeding probability and detection, and no series of counts can "
             "mend those if they are wrong."

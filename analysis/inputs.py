@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from analysis.errors import DataError
+from analysis.reading.names import words
 
 Floats = NDArray[np.floating]
 Counts: TypeAlias = pd.DataFrame | pd.Series
@@ -70,6 +71,17 @@ def source_of(table: Any) -> str:
     """The start of a message: the file that a table came from, if it did."""
     file = getattr(table, "attrs", {}).get("file")
     return f"{file}: " if file else ""
+
+
+def nests_caution(counts: Any, nests_per_female: float) -> list[str]:
+    """For an estimate of females, from a column whose heading says that it counts nests."""
+    label = getattr(counts, "attrs", {}).get("label", "")
+    if nests_per_female != 1 or not {"nests", "nidos", "nidadas", "clutches"} & {*words(label)}:
+        return []
+    return [
+        f"The counts are of {label!r}, but each was taken as one female, so the adults are several "
+        "times too many. Give the nests per female."
+    ]
 
 
 def require_columns(table: pd.DataFrame, *names: str) -> None:

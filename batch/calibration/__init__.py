@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.inputs import Counts, check_range, generator, source_of, yearly_counts
+from analysis.inputs import Counts, check_range, generator, nests_caution, source_of, yearly_counts
 from analysis.result import Estimate, Result, from_draws, make_result
 from batch.calibration import findings, sampling, scoring
 from batch.calibration.beach import Beach, Course
@@ -157,6 +157,7 @@ def calibrate(
     residuals = (used + 0.5) / (
         tables["fitted"].set_index("year")["expected"][used.index] + 0.5
     ) - 1
+    notes += nests_caution(counts, nests_per_female)
     notes += findings.cautions(tables["parameters"], draws, residuals)
     return make_result("calibrate", estimates, tables, settings, notes, [counts])
 

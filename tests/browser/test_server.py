@@ -1,4 +1,5 @@
 import http.client
+import json
 import os
 import socket
 import subprocess
@@ -12,8 +13,9 @@ import pytest
 from tests.conftest import ROOT
 from tests.support import finished, wait_until
 from turtle_abm import load_scenario
-from visualization.app import estimators, work
+from visualization.app import charts, estimators, work
 from visualization.app.teach.lesson import experiment, read_lessons
+from visualization.app.watch import frame
 from visualization.app.watch.run import LiveRun
 
 
@@ -55,6 +57,14 @@ def test_thirty_runs_at_once_are_each_their_own():
         for run in threads.map(watch, range(30)):
             alone = finished(run.scenario, run_seed=run.seed).years()
             np.testing.assert_array_equal(run.column("adults"), alone["adults"])
+
+
+def test_the_shortest_run_can_be_shown():
+    run = LiveRun(
+        load_scenario("undisturbed", {"timeline": {"years": 1, "burn_in": 0}}), "fast", 1, 0
+    )
+    assert frame.picture(run)["year"] == 1
+    assert len(json.loads(charts.packed(frame.panels(run, None)))) == 6
 
 
 def test_a_population_that_outgrows_the_browser_stops():

@@ -8,6 +8,7 @@ from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 import analysis
 from analysis.abundance_filter import mixed_filters
 from batch import run_mose
+from tests.conftest import ROOT
 
 COUNTS = pd.Series(np.random.default_rng(1).lognormal(6, 0.4, 30), range(1991, 2021))
 
@@ -50,6 +51,18 @@ def test_doubt_widens_the_interval_and_a_wrong_assumption_is_not_mended():
     assert widths[1] ** 2 - widths[0] ** 2 == pytest.approx(np.log(1.09), rel=0.01)
     assert wrong["adults"].value == pytest.approx(2 * plain["adults"].value)
     assert any("mend" in warning for warning in plain.warnings)
+
+
+def test_nests_taken_for_females_are_flagged(command):
+    asked = [
+        "trend",
+        ROOT / "examples/simulated-beach.csv",
+        "--breeding-probability",
+        0.25,
+        "--json",
+    ]
+    assert "too many" in command(*asked).out
+    assert "too many" not in command(*asked, "--nests-per-female", 4).out
 
 
 def test_it_halves_the_error_in_the_mose():

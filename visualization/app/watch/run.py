@@ -37,7 +37,7 @@ class LiveRun:
         self.life: Life | None = None
         self._model: TurtleModel | None = None
         self._restart(scenario)
-        self.show(year)
+        self.show(max(year, 1))
         if not self.latest:
             raise ScenarioError(self.stopped)
 
