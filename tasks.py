@@ -1,5 +1,6 @@
 """Set up and run turtle-abm with nothing but Python 3.11 or later.
 
+    python tasks.py view              the browser view
     python tasks.py run [OPTIONS]     the published harvest experiment; any other command works too
     python tasks.py test [OPTIONS]    the tests; options go to pytest
 

@@ -9,6 +9,7 @@ import pytest
 
 from docs.generate import parameter_page
 from tests.conftest import ROOT
+from visualization.app.teach.lesson import experiment, read_lessons
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -45,6 +46,10 @@ def run_line(line, command):
     program, *words = shlex.split(line, comments=True)
     assert program == "turtle-abm"
     words += ["--help"] * (words[0] == "view")  # This checks its options. tests/browser serves it.
+    if "--lessons" in words:
+        own = read_lessons(words[words.index("--lessons") + 1])[-1]
+        results = experiment(lambda done, total: None, own, {}, seed=1)
+        assert all(c.between[0] <= c.value(results) <= c.between[1] for c in own.claims)
     redirected = words[-2:-1] == [">"]
     status, out, err = command(*(words[:-2] if redirected else words))
     assert status == 0, f"{line}\n{out}\n{err}"
