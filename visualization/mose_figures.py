@@ -39,7 +39,7 @@ def one_run(years: pd.DataFrame, own: Sequence[str]) -> Figure:
     shown = levels(years, "detection")[:MOST_PANELS]
     figure, grid = style.panels(len(shown), 1, height=2.2, sharex=True, sharey=True)
     estimates = [name for name in INDICATORS if name.startswith("abundance")] + list(own)
-    colours = (style.ORANGE, style.VERMILION, style.SKY, style.GREEN, style.PURPLE, style.GREY)
+    colours = (style.ORANGE, style.VERMILION, style.SKY, style.PURPLE, style.GREEN, style.GREY)
     for axes, detection in zip(grid[:, 0], shown, strict=True):
         run = years[years["detection"] == detection]
         for name, colour in zip(estimates, colours, strict=False):

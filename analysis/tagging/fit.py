@@ -75,6 +75,10 @@ def tags(
         "c_hat": Estimate("Overdispersion, ĉ", c_hat),
         "p_value_fit": Estimate("p of so large a ĉ, if the model is right", p),
     }
+    if "period" in kept:
+        estimates["observed_clutch_frequency"] = Estimate(
+            "Nests seen for each nester seen", seasons["nests"].mean()
+        )
     yearly = records.by_season(kept, seasons)
     intervals = seasons["interval"].dropna().astype(int).value_counts().sort_index()
     tables = {
