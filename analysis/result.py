@@ -9,6 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+#: The median, and the ends of the middle 95%.
+LIMITS = (0.5, 0.025, 0.975)
+
 
 class Estimate(NamedTuple):
     """`lower` and `upper` bound a 95% interval. NaN means that there is no such number."""
@@ -98,4 +101,10 @@ def plain(value: Any) -> Any:
 
 def from_draws(label: str, draws: Any) -> Estimate:
     """The median and the middle 95%."""
-    return Estimate(label, *pd.Series(draws).quantile([0.5, 0.025, 0.975]))
+    return Estimate(label, *pd.Series(draws).quantile(LIMITS))
+
+
+def with_limits(name: str, draws: Any) -> dict[str, Any]:
+    """The same for each column of `draws`, as a table's `name`, `name_lower` and `name_upper`."""
+    median, lower, upper = np.quantile(draws, LIMITS, axis=0)
+    return {name: median, f"{name}_lower": lower, f"{name}_upper": upper}

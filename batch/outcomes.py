@@ -32,22 +32,20 @@ OUTCOMES = {
 
 def reported_column(model: "TurtleModel", name: str) -> Floats:
     """A column of the model's table, from the end of the burn-in."""
-    collector, first = model.datacollector, max(model.parameters.timeline.burn_in, 1)
-    return collector.table[first - 1 :, collector.columns.index(name)]
+    first = max(model.parameters.timeline.burn_in, 1)
+    return model.datacollector.column(name)[first - 1 :]
 
 
 def outcomes(model: "TurtleModel") -> dict[str, float]:
     """The OUTCOMES of a finished run. Means are over the years after the burn-in."""
-    scenario, collector = model.parameters, model.datacollector
+    scenario = model.parameters
     found = {}
     for name in MEANS:
         values = reported_column(model, name)
         values = values[~np.isnan(values)]
         found[name] = values.mean() if len(values) else math.nan
     adults = reported_column(model, "adults")
-    course = decline_and_recovery(
-        scenario, collector.table[None, :, collector.columns.index("adults")]
-    )
+    course = decline_and_recovery(scenario, model.datacollector.column("adults")[None])
     decline, waited = (course.get(key, [math.nan])[0] for key in ("decline", "years_to_recover"))
     return found | {
         "final_adults": adults[-1],

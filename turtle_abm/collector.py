@@ -36,6 +36,10 @@ class YearCollector(mesa.DataCollector):
         }
         self.model_vars: dict[str, Any] = built_in | own
 
+    def column(self, name: str) -> Floats:
+        """A view of one column of `table`, with the years still to come."""
+        return self.table[:, self.columns.index(name)]
+
     def get_model_vars_dataframe(self) -> pd.DataFrame:
         """One row for each year so far. A count is missing only before its survey begins."""
         return pd.DataFrame(

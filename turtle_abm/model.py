@@ -10,13 +10,13 @@ import pandas as pd
 from turtle_abm.agent_population import AgentPopulation
 from turtle_abm.collector import YearCollector
 from turtle_abm.environment import draw_environment
-from turtle_abm.errors import ScenarioError, TurtleError, did_you_mean
+from turtle_abm.errors import ScenarioError, TurtleError
 from turtle_abm.fast.population import FastPopulation
 from turtle_abm.founders import founding_adults
 from turtle_abm.initial_state import initial_numbers
 from turtle_abm.life_history import crowding, life_history
 from turtle_abm.limits import check_engine
-from turtle_abm.monitoring import Surveys
+from turtle_abm.monitoring import Surveys, all_observers, column_prefix
 from turtle_abm.parameters import Removal
 from turtle_abm.population import Population
 from turtle_abm.presets import DEFAULT_PRESET
@@ -64,11 +64,10 @@ class TurtleModel(mesa.Model):
         rng: int | None = None,
         **kwargs: Any,  # SolaraViz takes any other name for a missing argument.
     ) -> None:
-        values = kwargs
         # On Reset, Mesa 3.5's SolaraViz passes its own Scenario object to any model with **kwargs.
-        if type(values.get("scenario")).__module__.startswith("mesa."):
-            del values["scenario"]
-        if "scenario" in values or "seed" in values:
+        if type(kwargs.get("scenario")).__module__.startswith("mesa."):
+            del kwargs["scenario"]
+        if "scenario" in kwargs or "seed" in kwargs:
             raise ScenarioError("Pass the scenario as parameters=, and the seed as run_seed=.")
         check_engine(engine)
         seed = next(s for s in (run_seed, rng, np.random.SeedSequence().entropy) if s is not None)
@@ -77,7 +76,7 @@ class TurtleModel(mesa.Model):
         streams = Streams(self.run_seed, self.replicate)
         super().__init__(rng=streams.generator("demography"))
 
-        self.parameters = scenario = load_scenario(parameters, values)
+        self.parameters = scenario = load_scenario(parameters, kwargs)
         self.engine = engine
         self.year = 0
         self.breeding_probability = math.nan
@@ -97,7 +96,7 @@ class TurtleModel(mesa.Model):
             self.agent_reporters,
         )
         for name, index in self._environment.indices.items():
-            self.datacollector.table[:, self.datacollector.columns.index(name)] = index
+            self.datacollector.column(name)[:] = index
 
     def step(self) -> None:
         """One year, in the order of Piacenza (2016)."""
@@ -144,12 +143,8 @@ class TurtleModel(mesa.Model):
 
         They are drawn from the nesting history when asked for, so they need `history=True`.
         """
-        observers = {MAIN_OBSERVER: self.parameters.monitoring, **self.parameters.observers}
-        if observer not in observers:
-            raise ScenarioError(
-                f"There is no observer {observer!r}.{did_you_mean(observer, observers)}"
-            )
-        prefix = "" if observer == MAIN_OBSERVER else f"{observer}_"
+        observers = all_observers(self.parameters, [observer])
+        prefix = column_prefix(observer)
         detection = self.years().set_index("year")[f"{prefix}detection_probability"].dropna()
         rng = Streams(self.run_seed, self.replicate).generator(f"tagging {observer}")
         scheme, history = self._rules.sampling.get(observer), self.nesting_history()

@@ -1,6 +1,6 @@
 """The beach surveys of one run."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -8,24 +8,34 @@ from turtle_abm import beach
 from turtle_abm.detection import detection_by_year
 from turtle_abm.errors import ScenarioError, did_you_mean
 from turtle_abm.life_history import Floats
-from turtle_abm.parameters import SAMPLING
+from turtle_abm.parameters import SAMPLING, Observer
 from turtle_abm.records import BEACH_COLUMNS, SURVEY_COLUMNS, Adults, adults_frame
 from turtle_abm.rules import Sampling
 from turtle_abm.scenario import MAIN_OBSERVER, Scenario
 from turtle_abm.streams import Streams
 
 
+def all_observers(scenario: Scenario, wanted: Iterable[str]) -> dict[str, Observer]:
+    """By name, with the main survey first. Each name in `wanted` must be among them."""
+    observers = {MAIN_OBSERVER: scenario.monitoring, **scenario.observers}
+    for name in wanted:
+        if name not in observers:
+            raise ScenarioError(f"There is no observer {name!r}.{did_you_mean(name, observers)}")
+    return observers
+
+
+def column_prefix(observer: str) -> str:
+    return "" if observer == MAIN_OBSERVER else f"{observer}_"
+
+
 class Surveys:
     """Every observer of a run. Each has its own streams, found by its name."""
 
     def __init__(self, scenario: Scenario, streams: Streams, own: Mapping[str, Sampling]) -> None:
-        observers = {MAIN_OBSERVER: scenario.monitoring, **scenario.observers}
-        for name in own.keys() - observers.keys():
-            raise ScenarioError(f"There is no observer {name!r}.{did_you_mean(name, observers)}")
-        prefixes = ["", *(f"{name}_" for name in scenario.observers)]
+        observers = all_observers(scenario, own)
         self.columns = [
             *BEACH_COLUMNS,
-            *(prefix + column for prefix in prefixes for column in SURVEY_COLUMNS),
+            *(column_prefix(name) + column for name in observers for column in SURVEY_COLUMNS),
         ]
         self._detection = np.column_stack(
             [

@@ -120,7 +120,7 @@ def _mark(path: Source, periods: Sequence[int]) -> pd.DataFrame:
     text = "\n".join(decoded_lines(read_bytes(path), name)[0])
     text = re.sub(r"(?s)/\*.*?(\*/|\Z)", lambda comment: "\n" * comment[0].count("\n") + " ", text)
     rows: list[tuple[str, str, int]] = []
-    width = line = 0
+    width = 0
     for line, record in enumerate(text.split("\n"), 1):
         for cells in filter(None, (part.split() for part in record.split(";"))):
             place, history = f"{name}, row {line}", cells[0]

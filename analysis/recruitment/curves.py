@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import optimize
 
 from analysis.inputs import Floats
+from analysis.selection import corrected_aic
 
 
 def regression(response: Any, *terms: Any) -> Any:
@@ -19,7 +20,7 @@ def aicc(squares: float, n: int, coefficients: int) -> float:
     k = coefficients + 1
     if n <= k + 1:
         return np.nan
-    return n * np.log(2 * np.pi * np.e * max(squares, 1e-300) / n) + 2 * k * n / (n - k - 1)
+    return corrected_aic(n * np.log(2 * np.pi * np.e * max(squares, 1e-300) / n), k, n)
 
 
 def log_curve(model: str, ln_a: float, b: float, stock: Floats) -> Floats:

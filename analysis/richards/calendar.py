@@ -48,12 +48,10 @@ def arrange(nights: pd.DataFrame, start: str | None, end: str | None) -> Calenda
     if "date" in table:
         days = pd.to_datetime(table["date"])
         opening = month_and_day(start) if start else quietest_day(days, table["count"])
-        before = 100 * days.dt.month + days.dt.day < 100 * opening[0] + opening[1]
-        year = days.dt.year - before
-        first = pd.to_datetime(pd.DataFrame({"year": year, "month": opening[0], "day": opening[1]}))
+        year, day = season_and_day(days, opening)
         if not start:  # The season then takes its name from its nights, and not from the quiet day.
             _check_seasons(table, year, nights)
-        table["day"], table["opens"] = (days - first).dt.days, year
+        table["day"], table["opens"] = day, year
         if "season" not in table:
             table["season"] = year if start else days.dt.year.groupby(year).transform("min")
         if end:
@@ -90,6 +88,14 @@ def arrange(nights: pd.DataFrame, start: str | None, end: str | None) -> Calenda
     )
     kept = table[[*keys, "day", "count", "group", "season_index"]].sort_values(["group", "day"])
     return Calendar(kept.reset_index(drop=True), groups, opening, last_day, bool(end))
+
+
+def season_and_day(days: pd.Series, opening: tuple[int, int]) -> tuple[pd.Series, pd.Series]:
+    """The year in which each date's season opened, on (month, day); and the days since then."""
+    month, day = opening
+    year = days.dt.year - (100 * days.dt.month + days.dt.day < 100 * month + day)
+    opened = pd.to_datetime(pd.DataFrame({"year": year, "month": month, "day": day}))
+    return year, (days - opened).dt.days
 
 
 def _check_seasons(table: pd.DataFrame, year: pd.Series, source: pd.DataFrame) -> None:

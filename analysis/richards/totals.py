@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from analysis.inputs import Floats
+from analysis.result import LIMITS, with_limits
 from analysis.richards.calendar import Calendar
 from analysis.richards.curve import shape
 from analysis.richards.models import Curves
 
-LIMITS = (0.5, 0.025, 0.975)
 FEWEST_NIGHTS = 3
 
 
@@ -57,15 +57,6 @@ def _simulated_sum(means: Floats, size: Floats, rng: np.random.Generator) -> Flo
     total = means.sum(axis=1) + 1e-12
     gamma_shape = size * total**2 / ((means**2).sum(axis=1) + 1e-24)
     return rng.poisson(np.minimum(rng.gamma(gamma_shape, total / gamma_shape), 1e15))
-
-
-def with_limits(name: str, draws: Floats, value: Floats | None = None) -> dict[str, Floats]:
-    median, lower, upper = np.quantile(draws, LIMITS, axis=0)
-    return {
-        name: median if value is None else value,
-        f"{name}_lower": lower,
-        f"{name}_upper": upper,
-    }
 
 
 def totals_table(

@@ -3,7 +3,6 @@
 import math
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from analysis.errors import DataError
@@ -170,10 +169,7 @@ def _fit_cautions(best: Model, rates: pd.DataFrame, c_hat: float, p: float) -> l
         )
     elif math.isnan(c_hat):
         notes.append("There are too few returns to check the model's fit.")
-    if (
-        "skipping" in best.forms
-        and np.nanmean(own["value"][own["rate"] == "detection"].fillna(0)) < 0.8
-    ):
+    if "skipping" in best.forms and own["value"][own["rate"] == "detection"].fillna(0).mean() < 0.8:
         notes.append(
             "Under 80% of nesters are seen. Females who lay most are then seen most, which makes "
             "breeding probability too high and survival too low, beyond their intervals."

@@ -1,12 +1,12 @@
 """Carapace length by year and by tagging status, and how indicators go with abundance."""
 
 import warnings
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from analysis.result import Estimate
+from analysis.selection import corrected_aic, evidence_ratio
 
 _FEWEST_LENGTHS = 20
 _FEWEST_YEARS = 6
@@ -39,7 +39,10 @@ def carapace_lengths(seasons: pd.DataFrame) -> tuple[dict[str, pd.DataFrame], di
             for name, design in designs.items()
         }
     models = pd.DataFrame(
-        [(name, _aicc(fit.llf, len(fit.params) + 1, len(data))) for name, fit in fits.items()],
+        [
+            (name, corrected_aic(-2 * fit.llf, len(fit.params) + 1, len(data)))
+            for name, fit in fits.items()
+        ],
         columns=["effects", "aicc"],
     ).sort_values("aicc", ignore_index=True)
     models["delta_aicc"] = models["aicc"] - models["aicc"][0]
@@ -67,14 +70,10 @@ def against_abundance(indicators: pd.DataFrame, nesters: pd.Series) -> pd.DataFr
         null, fit = (
             sm.GLM(both["y"].to_numpy(), design[:, :k], family).fit(use_t=True) for k in (1, 2)
         )
-        gain = _aicc(null.llf, 2, len(both)) - _aicc(fit.llf, 3, len(both))
-        rows.append(
-            (name, len(both), fit.params[1], *fit.conf_int()[1], np.exp(min(gain / 2, 700)))
+        gain = corrected_aic(-2 * null.llf, 2, len(both)) - corrected_aic(
+            -2 * fit.llf, 3, len(both)
         )
+        rows.append((name, len(both), fit.params[1], *fit.conf_int()[1], evidence_ratio(gain)))
     return pd.DataFrame(
         rows, columns=["indicator", "years", "slope", "lower", "upper", "evidence_ratio"]
     )
-
-
-def _aicc(log_likelihood: Any, k: int, n: int) -> float:
-    return -2 * log_likelihood + 2 * k * n / (n - k - 1)

@@ -11,6 +11,7 @@ Cormack-Jolly-Seber is the case of one period, and no skipping.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -66,7 +67,7 @@ class Tallies:
         surveyed = sightings[:, ::-1].cumsum(axis=1)[:, ::-1] > 0
         return cls(years, returns, spans, sightings, surveyed)
 
-    @property
+    @cached_property
     def seen(self) -> Floats:
         return self.spans.sum(axis=(1, 2))
 

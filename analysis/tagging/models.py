@@ -10,6 +10,7 @@ import pandas as pd
 from scipy import optimize, special
 
 from analysis.inputs import Floats
+from analysis.selection import corrected_aic, evidence_ratio
 from analysis.tagging.likelihood import Rates, Tallies, log_likelihood, next_seen, visits
 
 #: The forms of each term, in the order in which the terms are chosen. `time` is season and period.
@@ -39,12 +40,11 @@ class Model:
         self.tallies, self.forms = tallies, dict(forms)
         self._places: dict[str, tuple[Any, Any]] = {}
         starts: list[Floats] = []
+        nearby = near.rates(near.theta) if near else None
         for name, places in _layout(tallies, forms).items():
             used = places >= 0
             own = np.unique(places[used], return_inverse=True)[1]
-            logits = (
-                getattr(near.rates(near.theta), name)[used].clip(-3, 3) if near else _STARTS[name]
-            )
+            logits = getattr(nearby, name)[used].clip(-3, 3) if nearby else _STARTS[name]
             self._places[name] = used, own + sum(map(len, starts))
             starts.append(np.bincount(own, logits + np.zeros(len(own))) / np.bincount(own))
         self.theta: Floats = np.concatenate(starts)
@@ -118,8 +118,8 @@ class Model:
     def aicc(self) -> float:
         """The sample size is the number of releases, as in Program MARK."""
         sightings = self.tallies.sightings
-        n, k = (sightings if "skipping" in self.forms else sightings[:-1]).sum(), self.parameters
-        return self.deviance + 2 * k * n / (n - k - 1) if n > k + 1 else np.inf
+        releases = (sightings if "skipping" in self.forms else sightings[:-1]).sum()
+        return corrected_aic(self.deviance, self.parameters, releases)
 
     def overdispersion(self) -> tuple[float, float]:
         """ĉ and its p: Pearson's χ² of the m-array, with each row's sparse cells pooled."""
@@ -181,7 +181,7 @@ def choose(
             if gain > 0 or not last:
                 gains[name] = rival.forms[name], gain + max(gains.get(name, ("", 0))[1], 0)
             fits, best = fits + others, rival if gain > 0 else best
-    evidence = [(name, form, np.exp(min(gain / 2, 700))) for name, (form, gain) in gains.items()]
+    evidence = [(name, form, evidence_ratio(gain)) for name, (form, gain) in gains.items()]
     table = pd.DataFrame(
         m.forms | {"parameters": m.parameters, "deviance": m.deviance, "aicc": m.aicc} for m in fits
     ).sort_values("aicc", ignore_index=True)

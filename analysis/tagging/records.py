@@ -5,7 +5,7 @@ import pandas as pd
 
 from analysis.errors import DataError
 from analysis.inputs import require_columns, source_of
-from analysis.richards.calendar import month_and_day, quietest_day
+from analysis.richards.calendar import month_and_day, quietest_day, season_and_day
 
 #: No sea turtle lays two clutches within this many days.
 SHORTEST_RENESTING = 7
@@ -76,11 +76,10 @@ def cleaned(
 
 def _seasons(days: pd.Series, start: str | None) -> tuple[pd.Series, pd.Series]:
     """Each date's season, and its day in it. A season is named for the year of its first nests."""
-    month, day = month_and_day(start) if start else quietest_day(days, pd.Series(1, days.index))
-    year = days.dt.year - (100 * days.dt.month + days.dt.day < 100 * month + day)
-    opened = pd.to_datetime(pd.DataFrame({"year": year, "month": month, "day": day}))
+    opening = month_and_day(start) if start else quietest_day(days, pd.Series(1, days.index))
+    year, day = season_and_day(days, opening)
     after_new_year = not start and (days.dt.year > year).mean() > 0.99
-    return year + after_new_year, (days - opened).dt.days
+    return year + after_new_year, day
 
 
 def turtle_years(records: pd.DataFrame) -> pd.DataFrame:

@@ -65,19 +65,16 @@ class Beach:
                 model.run_model()
         except PopulationExplosionError:
             return None
-        table, columns = (
-            model.datacollector.table[: model.year] / shrink,
-            model.datacollector.columns,
-        )
         adults, new, breeding = (
-            table[:, columns.index(name)]
+            model.datacollector.column(name)[: model.year]
             for name in ("adults", "neophytes", "breeding_probability")
         )
+        adults, new = adults / shrink, new / shrink
         # A known series or index says which years were good. Otherwise the model's draws are not
         # the beach's, so the average year stands for them.
         if chosen.breeding.pattern != "series" and chosen.breeding_climate.index != "series":
-            breeding = np.full(len(adults), mean_breeding_probability(chosen.breeding) / shrink)
-        return Course(adults, _expected_nesters(adults, new, breeding * shrink))
+            breeding = np.full(len(adults), mean_breeding_probability(chosen.breeding))
+        return Course(adults, _expected_nesters(adults, new, breeding))
 
     def _in_model_years(self, scenario: Scenario, balance: float, shrink: float) -> Scenario:
         tree = scenario.model_dump()

@@ -6,6 +6,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from analysis.result import LIMITS, with_limits
 from batch.calibration.priors import Prior
 from batch.calibration.sampling import Draws
 from batch.summary import share_interval
@@ -19,15 +20,10 @@ _FOLD = 5
 _EDGE = 0.03
 
 
-def limits(name: str, draws: Floats) -> dict[str, Floats]:
-    quantiles = np.quantile(draws, [0.5, 0.025, 0.975], axis=0)
-    return dict(zip((name, f"{name}_lower", f"{name}_upper"), quantiles, strict=True))
-
-
 def parameter_table(priors: Sequence[Prior], draws: Draws) -> pd.DataFrame:
     rows = []
     for prior, places in zip(priors, draws.place.T, strict=True):
-        middle, lower, upper = np.quantile(places, [0.5, 0.025, 0.975])
+        middle, lower, upper = np.quantile(places, LIMITS)
         verdict = "pinned down"
         if upper - lower > 0.95 * _LOOSE or (
             prior.is_log and prior.at(upper) > _FOLD * prior.at(lower)
@@ -50,7 +46,7 @@ def parameter_table(priors: Sequence[Prior], draws: Draws) -> pd.DataFrame:
 
 def projection(adults: Mapping[str, Floats], calendar: pd.Index) -> pd.DataFrame:
     return pd.concat(
-        pd.DataFrame({"option": name, "year": calendar, **limits("adults", each)})
+        pd.DataFrame({"option": name, "year": calendar, **with_limits("adults", each)})
         for name, each in adults.items()
     )
 
@@ -64,7 +60,7 @@ def option_table(futures: Mapping[str, Floats], threshold: float, few: int) -> p
         row = {"option": name, "risk": (ratio < threshold).mean()}
         row |= {"risk_lower": float(lower), "risk_upper": float(upper)}
         row["risk_quasi_extinction"] = (adults.min(axis=1) < few).mean()
-        rows.append(row | limits("adults", adults[:, -1]) | limits("ratio", ratio))
+        rows.append(row | with_limits("adults", adults[:, -1]) | with_limits("ratio", ratio))
     return pd.DataFrame(rows)
 
 
@@ -75,8 +71,9 @@ def cautions(parameters: pd.DataFrame, draws: Draws, residuals: pd.Series) -> li
         for row in parameters.itertuples()
         if row.verdict != "pinned down"
     ]
+    correlations = pd.DataFrame(draws.place).corr()
     for (i, one), (j, other) in combinations(enumerate(parameters["parameter"]), 2):
-        if abs(correlation := pd.DataFrame(draws.place).corr().iloc[i, j]) > 0.8:
+        if abs(correlation := correlations.iloc[i, j]) > 0.8:
             notes.append(
                 f"{one} and {other} stand in for each other (correlation {correlation:.2f})."
             )

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from batch.calibration.findings import limits
+from analysis.result import LIMITS, with_limits
 from turtle_abm.life_history import Floats
 
 _DRAWS = 4000
@@ -17,14 +17,16 @@ def against_counts(
     drawn = rng.poisson(rng.gamma(size, expected / size, (5, *expected.shape)))
     predicted = drawn.reshape(-1, len(counts)).astype(float)
     columns = {"count": counts, "held_out": counts.index > now}
-    fitted = pd.DataFrame(columns | limits("expected", expected) | limits("predicted", predicted))
+    fitted = pd.DataFrame(
+        columns | with_limits("expected", expected) | with_limits("predicted", predicted)
+    )
     if (later := counts.loc[now + 1 :].dropna()).empty:
         return {"fitted": fitted.reset_index()}
     rivals = {
         "calibrated model": predicted[:, later.index - counts.index[0]],
         "exponential trend": _trend_forecast(counts.loc[:now].dropna(), later.index, rng),
     }
-    trend = pd.DataFrame(limits("trend", rivals["exponential trend"]), later.index)
+    trend = pd.DataFrame(with_limits("trend", rivals["exponential trend"]), later.index)
     judged = [{"method": name, **scores(each, later.to_numpy())} for name, each in rivals.items()]
     return {"fitted": fitted.join(trend).reset_index(), "holdout": pd.DataFrame(judged)}
 
@@ -42,7 +44,7 @@ def _trend_forecast(counts: pd.Series, years: pd.Index, rng: np.random.Generator
 
 def scores(draws: Floats, counts: Floats) -> dict[str, float]:
     """The score is the continuous ranked probability score, of ln(count + 1). Less is better."""
-    median, lower, upper = np.quantile(draws, [0.5, 0.025, 0.975], axis=0)
+    median, lower, upper = np.quantile(draws, LIMITS, axis=0)
     logs, n = np.sort(np.log1p(draws), axis=0), len(draws)
     spread = (2 * np.arange(1, n + 1) - n - 1) @ logs / n**2
     return {

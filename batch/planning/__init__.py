@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -71,22 +70,17 @@ def plan(
         ]
         nesting = nesting * rng.lognormal(-extra / 2, np.sqrt(extra), nesting.shape)
 
+    falling_and_steady = [
+        sizes[:, None] * (1 - rate) ** np.arange(longest) * nesting for rate in (decline, 0)
+    ]
     rows, curves = [], []
     for i, design in enumerate([*own, *usual_designs()]):
         detection = _detection(design, scenario, nesting.shape, seed)
         found, false = (
             significant_declines(
-                _counts(
-                    design,
-                    scenario,
-                    sizes[:, None] * (1 - rate) ** np.arange(longest) * nesting,
-                    shares[:, 1],
-                    detection,
-                    seed,
-                ),
-                alpha,
+                _counts(design, scenario, nesters, shares[:, 1], detection, seed), alpha
             ).mean(axis=0)
-            for rate in (decline, 0)
+            for nesters in falling_and_steady
         )
         rows.append(
             design.model_dump() | _outcome(design, found, false, power, decline, replicates)
@@ -121,17 +115,17 @@ def plan(
         "lost_share": Estimate("Adults lost by then", best["lost_share"]),
         "cost": Estimate("Cost", best["total_cost"]),
     }
-    settings: dict[str, Any] = {
-        "population": "the calibration" if noise is not None else scenario.name
-    }
-    settings |= {
+    settings = {
+        "population": "the calibration" if noise is not None else scenario.name,
         "adults": round(np.median(sizes)),
         "decline": decline,
         "power": power,
         "alpha": alpha,
+        "longest": longest,
+        "replicates": replicates,
+        "seed": seed,
+        "scenario": scenario.model_dump(mode="json"),
     }
-    settings |= {"longest": longest, "replicates": replicates, "seed": seed}
-    settings["scenario"] = scenario.model_dump(mode="json")
     return make_result(
         "plan", estimates, tables, settings, _cautions(tables["designs"], alpha, longest), []
     )

@@ -90,8 +90,8 @@ def nesting_shares(scenario: Scenario, seed: int, replicate: int) -> Floats:
 
     model = TurtleModel(scenario, run_seed=seed, replicate=replicate)
     model.run_model()
-    table, columns = model.datacollector.table[_SETTLING_YEARS:], model.datacollector.columns
     adults, nesters, nests = (
-        table[:, columns.index(name)] for name in ("adults", "nesters", "nests")
+        model.datacollector.column(name)[_SETTLING_YEARS:]
+        for name in ("adults", "nesters", "nests")
     )
     return np.array([nesters / np.where(adults, adults, np.nan), nests / nesters.clip(1)])

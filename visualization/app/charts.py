@@ -61,7 +61,7 @@ def chart(
     y: Option | None = None,
     shaded: Sequence[tuple[int, int]] = (),
 ) -> Option:
-    names = [name for name in dict.fromkeys(each["name"] for each in series) if name[:1] != " "]
+    names = list(dict.fromkeys(each["name"] for each in series))
     areas = [[{"xAxis": first - 0.5}, {"xAxis": last + 0.5}] for first, last in shaded]
     shade = {
         "silent": True,

@@ -3,7 +3,7 @@
 import inspect
 import re
 import tempfile
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -55,7 +55,7 @@ class Method:
     about: str
     call: Callable[..., analysis.Result]
     reader: Callable[..., pd.DataFrame]
-    options: Mapping[str, tuple[str, str | Sequence[str]]]
+    options: Mapping[str, tuple[str, str]]
     index: str = ""
 
     def reading_fields(self) -> list[Field]:
@@ -70,10 +70,7 @@ class Method:
         for key, (label, kind) in self.options.items():
             default = known[key].default if key in known else None
             default = default if isinstance(default, int | float | str) else None
-            if isinstance(kind, str):
-                fields.append(Field(key, label, kind, default))
-            else:
-                fields.append(Field(key, label, "choice", default or kind[0], choices=kind))
+            fields.append(Field(key, label, kind, default))
         return fields
 
     def read(self, upload: Upload, options: Mapping[str, Any]) -> pd.DataFrame:

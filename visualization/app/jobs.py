@@ -75,10 +75,10 @@ class Job:
                 if job.is_waiting:
                     job._start()
 
-    def cancel(self, reason: str = "Cancelled.") -> None:
+    def cancel(self) -> None:
         with _lock:
             if not self.done:
-                self._end(None, reason)
+                self._end(None, "Cancelled.")
 
     def _start(self) -> None:
         self._folder, self._began = tempfile.mkdtemp(prefix="turtle-abm-"), time.monotonic()

@@ -65,9 +65,9 @@ def Problem(message: str) -> None:
         Text(message, classes="problem", role="alert")
 
 
-def Button(label: str, action: Callable[[], Any], main: bool = False, **more: Any) -> Any:
+def Button(label: str, action: Callable[[], Any], main: bool = False) -> Any:
     look: dict[str, Any] = {"color": "#0072B2", "dark": True} if main else {"outlined": True}
-    return solara.Button(label, on_click=action, small=True, depressed=True, **look, **more)
+    return solara.Button(label, on_click=action, small=True, depressed=True, **look)
 
 
 @contextmanager

@@ -58,7 +58,6 @@ def picture(run: LiveRun) -> dict[str, Any]:
 
     return {
         "year": run.year,
-        "latest": run.latest,
         "last": run.last,
         "burnIn": run.scenario.timeline.burn_in,
         "phase": run.scenario.phases()[run.year - 1],

@@ -69,8 +69,7 @@ class LiveRun:
 
     def column(self, name: str) -> Floats:
         """From year 1 to the latest."""
-        collector = self.model.datacollector
-        return collector.table[: self.latest, collector.columns.index(name)]
+        return self.model.datacollector.column(name)[: self.latest]
 
     def ages(self) -> np.ndarray:
         """Immature turtles and adults (rows) by age, in the year shown."""

@@ -3,7 +3,7 @@
     <figure v-for="(panel, i) in headings" :key="i">
       <figcaption>{{ panel.title }}</figcaption>
       <div v-if="panel.note" class="quiet">{{ panel.note }}</div>
-      <div class="plot" :data-panel="i" role="img" :aria-label="panel.title"></div>
+      <div class="plot" role="img" :aria-label="panel.title"></div>
     </figure>
   </div>
 </template>
